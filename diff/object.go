@@ -1,0 +1,41 @@
+package diff
+
+import "github.com/orgtree/orgtree/schema"
+
+// An Object is one thing as it is before the changes and after them.
+type Object struct {
+	Kind schema.Kind
+	// Live is nil for an object to create, and Desired for one that the tree
+	// does not list.
+	Live, Desired *schema.Node
+	// Before is nil for an object to create, and After for one to delete.
+	Before, After *State
+	// Ignored is true under the tree's ignore.paths.
+	Ignored bool
+	// Temporary is true for a holding folder that an interrupted apply left.
+	// Neither deleting it nor returning its contents counts as a change.
+	Temporary bool
+}
+
+// A State is an object's place and grants at one time.
+type State struct {
+	Parent *Object // nil for the root
+	Name   string
+	Path   schema.Path
+	// Rights are those granted on the object itself, sorted.
+	Rights []Right
+}
+
+// Ref returns the name that changes use for o.
+func (o *Object) Ref() Ref {
+	ref := Ref{Kind: o.Kind}
+	if o.Live != nil {
+		ref.ID = o.Live.ID
+	}
+	if o.After != nil {
+		ref.Path = o.After.Path
+	} else {
+		ref.Path = o.Before.Path
+	}
+	return ref
+}

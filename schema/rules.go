@@ -1,0 +1,147 @@
+package schema
+
+import (
+	"regexp"
+	"slices"
+)
+
+// Rules say what a service allows. They are all that validation, comparison
+// and planning know of it.
+type Rules struct {
+	// Backend is the value of the file's backend key.
+	Backend string
+	// Limits are the defaults, which a file may override.
+	Limits Limits
+	Kinds  map[Kind]KindRules
+
+	Roles []Role
+	// CustomRoles matches roles that may be granted below the root although
+	// Roles lacks them.
+	CustomRoles *regexp.Regexp
+	// Needs lists the roles that the actor must hold, where grants alone tell.
+	Needs []Need
+
+	// ParsePrincipal gives the canonical spelling of a principal as typed.
+	// It never sees "team:" names.
+	ParsePrincipal func(text string) (Principal, error)
+	// Settings is nil if the service has none.
+	Settings SettingsRules
+
+	// RenamesWhileMoving is true if one call can change both name and parent.
+	RenamesWhileMoving bool
+	// MoveSize, if not zero, is the most objects that a folder may hold, at
+	// any depth, when it is moved.
+	MoveSize int
+	// BusyMoves is true if a move occupies its destination as well as its object.
+	BusyMoves bool
+	// AccessNote says what an access review of this service leaves out.
+	AccessNote string
+}
+
+// KindRules say what a service allows for one kind of object.
+type KindRules struct {
+	// Parents are the kinds that can hold it.
+	Parents []Kind
+	// Name, if not nil, matches the legal names, which NameHint puts in words.
+	Name     *regexp.Regexp
+	NameHint string
+	// Namespace: siblings with the same one must differ in name. Empty means none.
+	Namespace string
+	// LeafNamesRepeat exempts the leaves directly inside from their Namespace.
+	LeafNamesRepeat bool
+	// NameIsIdentity is true if the name identifies the object wherever it is,
+	// so that it cannot be renamed.
+	NameIsIdentity bool
+	// IsLevel is true if it counts toward the depth limit.
+	IsLevel bool
+
+	Creatable, Movable bool
+	Unlisted           UnlistedPolicy
+
+	// MovesPerMinute is the service's quota, or zero if it has none.
+	MovesPerMinute int
+	// MoveNote is a side effect of moving one that a plan should mention.
+	MoveNote string
+}
+
+// An UnlistedPolicy says what becomes of a live object that the tree lacks.
+type UnlistedPolicy int
+
+// The policies, from the most careful.
+const (
+	Keep               UnlistedPolicy = iota // never deleted
+	KeepUntilDestroyed                       // deleted only if the destroy list names it
+	FlagUntilDestroyed                       // likewise, and until then it is drift
+	DeleteOnceEmpty
+)
+
+// A Role is a set of permissions that a service defines.
+type Role struct {
+	Name    string
+	Aliases []string
+	// Scopes are the kinds that it can be granted on.
+	Scopes []Kind
+	// Governs are the kinds that it gives power over, at its scope and below.
+	Governs []Kind
+	// Admin roles stand out in a review.
+	Admin bool
+	// Implicit roles are held by everyone, and never granted or revoked.
+	Implicit bool
+	// Essential roles must keep a holder at the root.
+	Essential bool
+}
+
+// Role returns the role with the given canonical name. One that the rules do
+// not list is taken to govern everything; it has scopes only if it is a custom role.
+func (r *Rules) Role(name string) Role {
+	if i := slices.IndexFunc(r.Roles, func(role Role) bool { return role.Name == name }); i >= 0 {
+		return r.Roles[i]
+	}
+	role := Role{Name: name, Governs: []Kind{TeamFolder, Folder, Cluster, Asset}}
+	if r.CustomRoles != nil && r.CustomRoles.MatchString(name) {
+		role.Scopes = role.Governs
+	}
+	return role
+}
+
+// An Action is something done to an object.
+type Action string
+
+// The actions.
+const (
+	ActionCreate Action = "create"
+	ActionRename Action = "rename"
+	ActionMove   Action = "move"
+	ActionUpdate Action = "update"
+	ActionDelete Action = "delete"
+	ActionGrant  Action = "grant"
+	ActionRevoke Action = "revoke"
+)
+
+// A Need is a role that the actor must hold: on the parent to create, at both
+// ends to move, and otherwise on the object. All Needs for an action apply.
+type Need struct {
+	Actions []Action
+	Kind    Kind
+	AnyOf   []string
+	// Disputed roles suffice by some of the vendor's sources only. Holding
+	// just those gives a warning instead of a blocked plan.
+	Disputed []string
+}
+
+// SettingsRules judge the settings that a file writes.
+type SettingsRules interface {
+	// Check finds what is wrong whatever the live state.
+	Check(kind Kind, desired Settings) []SettingError
+	// CheckCreate finds what a new object lacks. Its notes tell the reader of
+	// a plan what the object will start with.
+	CheckCreate(kind Kind, desired Settings) (notes []string, errs []SettingError)
+	// CheckUpdate finds what cannot be changed in place.
+	CheckUpdate(kind Kind, live, desired Settings) []SettingError
+}
+
+// A SettingError is a mistake in the setting with the given key, or in the
+// object as a whole if the key is empty.
+type SettingError struct {
+	Key, Message string
+}

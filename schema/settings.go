@@ -1,0 +1,123 @@
+package schema
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// Settings are an object's labels and cluster fields. On a desired node a zero
+// field is not written, and so not managed. The JSON names are the file's keys.
+type Settings struct {
+	// Labels replace all live labels; an empty map that is not nil removes them.
+	Labels           map[string]string `json:"labels,omitzero"`
+	DeleteProtection *bool             `json:"delete_protection,omitzero"`
+
+	Plan          string   `json:"plan,omitzero"`
+	Cloud         string   `json:"cloud,omitzero"`
+	Regions       []Region `json:"regions,omitzero"`
+	PrimaryRegion string   `json:"primary_region,omitzero"`
+	VCPUs         int      `json:"vcpus,omitzero"`
+	// The two usage limits are [Unlimited] on a cluster that has none.
+	RequestUnitLimit int    `json:"request_unit_limit,omitzero"`
+	StorageMiBLimit  int    `json:"storage_mib_limit,omitzero"`
+	UpgradeType      string `json:"upgrade_type,omitzero"`
+	// OpenIPAllowlist takes effect at creation only, and is never compared.
+	OpenIPAllowlist *bool `json:"open_ip_allowlist,omitzero"`
+
+	MachineType       string `json:"machine_type,omitzero"`
+	StorageGiB        int    `json:"storage_gib,omitzero"`
+	DiskIOPS          int    `json:"disk_iops,omitzero"`
+	NetworkVisibility string `json:"network_visibility,omitzero"`
+	CIDRRange         string `json:"cidr_range,omitzero"`
+
+	// Positions locates the written settings, by key.
+	Positions map[string]Position `json:"-"`
+}
+
+// A Region is a place where a cluster runs. Nodes is zero where the service
+// does not count nodes, or the file does not say.
+type Region struct {
+	Name  string `json:"name"`
+	Nodes int    `json:"nodes,omitzero"`
+}
+
+// A SettingChange is one setting's old and new value, as text.
+type SettingChange struct {
+	Key  string `json:"key"`
+	From string `json:"from"`
+	To   string `json:"to"`
+}
+
+// ChangesFrom lists the settings that s writes and live has otherwise. Given
+// the zero Settings, it lists all that s writes, but for empty labels.
+func (s Settings) ChangesFrom(live Settings) []SettingChange {
+	var changes []SettingChange
+	compare := func(key, from, to string) {
+		if to != "" && to != from {
+			changes = append(changes, SettingChange{key, from, to})
+		}
+	}
+	countsNodes := slices.ContainsFunc(s.Regions, func(r Region) bool { return r.Nodes > 0 })
+
+	compare("plan", live.Plan, s.Plan)
+	compare("cloud", live.Cloud, s.Cloud)
+	compare("regions", regionsText(live.Regions, countsNodes), regionsText(s.Regions, countsNodes))
+	compare("primary_region", live.PrimaryRegion, s.PrimaryRegion)
+	compare("vcpus", numberText(live.VCPUs), numberText(s.VCPUs))
+	compare("request_unit_limit", numberText(live.RequestUnitLimit), numberText(s.RequestUnitLimit))
+	compare("storage_mib_limit", numberText(live.StorageMiBLimit), numberText(s.StorageMiBLimit))
+	compare("upgrade_type", live.UpgradeType, s.UpgradeType)
+	compare("machine_type", live.MachineType, s.MachineType)
+	compare("storage_gib", numberText(live.StorageGiB), numberText(s.StorageGiB))
+	compare("disk_iops", numberText(live.DiskIOPS), numberText(s.DiskIOPS))
+	compare("network_visibility", live.NetworkVisibility, s.NetworkVisibility)
+	compare("cidr_range", live.CIDRRange, s.CIDRRange)
+	compare("delete_protection", switchText(live.DeleteProtection), switchText(s.DeleteProtection))
+	if s.Labels != nil {
+		compare("labels", labelsText(live.Labels), labelsText(s.Labels))
+	}
+	return changes
+}
+
+func numberText(n int) string {
+	switch n {
+	case 0:
+		return ""
+	case Unlimited:
+		return "unlimited"
+	}
+	return strconv.Itoa(n)
+}
+
+func switchText(on *bool) string {
+	if on == nil {
+		return ""
+	}
+	return strconv.FormatBool(*on)
+}
+
+func regionsText(regions []Region, withNodes bool) string {
+	if len(regions) == 0 {
+		return ""
+	}
+	parts := make([]string, len(regions))
+	for i, r := range regions {
+		parts[i] = r.Name
+		if withNodes {
+			parts[i] = fmt.Sprintf("%s: %d", r.Name, r.Nodes)
+		}
+	}
+	slices.Sort(parts)
+	return "[" + strings.Join(parts, ", ") + "]"
+}
+
+func labelsText(labels map[string]string) string {
+	var parts []string
+	for _, key := range slices.Sorted(maps.Keys(labels)) {
+		parts = append(parts, key+": "+labels[key])
+	}
+	return "{" + strings.Join(parts, ", ") + "}"
+}
