@@ -1,6 +1,10 @@
 package diff
 
-import "github.com/orgtree/orgtree/schema"
+import (
+	"strings"
+
+	"github.com/orgtree/orgtree/schema"
+)
 
 // A Diff is all that differs between a desired tree and a live one. Its lists
 // have the same order whatever the order of the inputs.
@@ -33,6 +37,14 @@ type Ref struct {
 	Kind schema.Kind `json:"kind"`
 	ID   string      `json:"id"`
 	Path schema.Path `json:"path"`
+}
+
+// Describe names the object in a sentence, as in "folder Payments/Europe".
+func (r Ref) Describe() string {
+	if r.Kind == schema.Organization {
+		return "the organization"
+	}
+	return strings.ReplaceAll(string(r.Kind), "_", " ") + " " + string(r.Path)
 }
 
 // A Change is an object and its end value.

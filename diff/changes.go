@@ -1,0 +1,138 @@
+package diff
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/orgtree/orgtree/schema"
+)
+
+// listChanges lists the changes to listed objects, parents first, and then the
+// deletions, children first.
+func (c *comparison) listChanges() {
+	for _, d := range c.desired.all {
+		switch {
+		case d.match == nil:
+			c.addCreation(d)
+		case d.parent != nil:
+			c.addRelocation(d)
+			c.addUpdate(d)
+		}
+		c.addGrantChanges(d.object)
+		c.warnUnwritable(d)
+	}
+	for _, l := range slices.Backward(c.live.all) {
+		if !l.doomed || l.holding {
+			continue
+		}
+		reason := "not in the tree"
+		if l.destroyedAt != nil {
+			reason = "named in destroy"
+		}
+		c.Changes = append(c.Changes, Change{Action: schema.ActionDelete, Ref: l.object.Ref(), Reason: reason})
+	}
+}
+
+func (c *comparison) addCreation(d *desiredNode) {
+	c.checkName(d)
+	change := Change{
+		Action:  schema.ActionCreate,
+		Ref:     d.object.Ref(),
+		Reason:  "new in the tree",
+		Parent:  d.parent.object.Ref(),
+		Name:    d.Name,
+		Updates: d.Settings.ChangesFrom(schema.Settings{}),
+	}
+	if c.rules.Settings != nil {
+		notes, errs := c.rules.Settings.CheckCreate(d.Kind, d.Settings)
+		c.addSettingErrors(d, errs)
+		change.Settings, change.Notes = &d.Settings, notes
+	}
+	c.Changes = append(c.Changes, change)
+}
+
+func (c *comparison) addRelocation(d *desiredNode) {
+	moved, renamed := d.match.parent != d.parent.match, d.match.Name != d.Name
+	if !moved && !renamed {
+		return
+	}
+	change := Change{
+		Action: schema.ActionRename,
+		Ref:    d.object.Ref(),
+		From:   d.object.Before.Path,
+		Reason: d.reason,
+		Parent: d.parent.object.Ref(),
+		Name:   d.Name,
+	}
+	if renamed {
+		c.checkName(d)
+	}
+	if kind := c.rules.Kinds[d.Kind]; moved {
+		change.Action = schema.ActionMove
+		if kind.MoveNote != "" {
+			change.Notes = []string{kind.MoveNote}
+		}
+		if !kind.Movable {
+			c.errs.Addf(d.Pos, "%s %s cannot be moved; list it where it is", d.Kind, d.match.path)
+		}
+	}
+	c.Changes = append(c.Changes, change)
+}
+
+// checkName is for names that validation let pass because an id pinned them.
+func (c *comparison) checkName(d *desiredNode) {
+	if kind := c.rules.Kinds[d.Kind]; kind.Name != nil && !kind.Name.MatchString(d.Name) {
+		c.errs.Addf(d.Pos, "%q cannot be given to a %s as a new name: %s", d.Name, d.Kind, kind.NameHint)
+	}
+}
+
+func (c *comparison) addUpdate(d *desiredNode) {
+	updates := d.Settings.ChangesFrom(d.match.Settings)
+	if len(updates) == 0 {
+		return
+	}
+	if c.rules.Settings != nil {
+		c.addSettingErrors(d, c.rules.Settings.CheckUpdate(d.Kind, d.match.Settings, d.Settings))
+	}
+	c.Changes = append(c.Changes, Change{
+		Action:   schema.ActionUpdate,
+		Ref:      d.object.Ref(),
+		Reason:   "settings differ",
+		Settings: &d.Settings,
+		Updates:  updates,
+	})
+}
+
+func (c *comparison) addSettingErrors(d *desiredNode, errs []schema.SettingError) {
+	for _, err := range errs {
+		c.errs.Addf(cmp.Or(d.Settings.Positions[err.Key], d.Pos), "%s %s: %s", d.Kind, d.path, err.Message)
+	}
+}
+
+func (c *comparison) addGrantChanges(o *Object) {
+	add := func(action schema.Action, reason string, rights []Right) {
+		for _, right := range rights {
+			c.Changes = append(c.Changes, Change{
+				Action:      action,
+				Ref:         o.Ref(),
+				Reason:      reason,
+				Role:        right.Role,
+				Principal:   right.Principal,
+				PrincipalID: c.directory.accounts[right.Principal].ID,
+			})
+		}
+	}
+	add(schema.ActionGrant, "new in the tree", o.After.rightsNotIn(o.Before))
+	add(schema.ActionRevoke, "not in the tree", o.Before.rightsNotIn(o.After))
+}
+
+func (c *comparison) warnUnwritable(d *desiredNode) {
+	if d.parent == nil && !c.Desired.ManagesRootGrants {
+		return
+	}
+	for _, right := range d.object.After.Rights {
+		if c.isUnwritable(d, right) && !c.exempt[right.Principal] {
+			c.warnf("%s holds %s on %s, a grant that this release cannot manage; it is left alone", right.Principal, right.Role, d.object.Ref().Describe())
+		}
+	}
+}

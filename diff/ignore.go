@@ -1,0 +1,47 @@
+package diff
+
+import (
+	"github.com/orgtree/orgtree/internal/reserved"
+	"github.com/orgtree/orgtree/schema"
+)
+
+// shield marks what ignore.paths covers inside l, were l at path. It is called
+// for every path that l goes by, so that a rename exposes nothing.
+func (c *comparison) shield(l *liveNode, path schema.Path) {
+	if len(c.Desired.Ignore.Paths) == 0 {
+		return
+	}
+	for _, child := range l.children {
+		// A matched or parked folder is shielded under the path that it is bound for.
+		if child.ignored || child.match != nil || reserved.Is(child.Name) {
+			continue
+		}
+		if childPath := path.Child(child.Name); c.ignores(child.Kind, childPath) {
+			child.ignore()
+		} else {
+			c.shield(child, childPath)
+		}
+	}
+}
+
+func (c *comparison) ignores(kind schema.Kind, path schema.Path) bool {
+	return c.Desired.Ignore.Matches(path, c.desired.byPath[key{kind, string(path)}] != nil)
+}
+
+func (l *liveNode) ignore() {
+	l.ignored = true
+	for _, child := range l.children {
+		child.ignore()
+	}
+}
+
+// warnExposed warns of an ignored subtree that no pattern will cover once its
+// ancestors have moved.
+func (c *comparison) warnExposed(l *liveNode) {
+	if !l.ignored || l.parent.ignored || l.object.After.Path == l.path {
+		return
+	}
+	if path := l.object.After.Path; !c.ignores(l.Kind, path) {
+		c.warnf("ignored %s %s will be at %s, which ignore.paths does not cover; add that path, or later plans may manage it", l.Kind, l.path, path)
+	}
+}

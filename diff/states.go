@@ -1,0 +1,131 @@
+package diff
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/orgtree/orgtree/schema"
+)
+
+// buildObjects turns the matched trees into each object's state before and after.
+func (c *comparison) buildObjects() {
+	for _, l := range c.live.all {
+		before := &State{Name: l.Name, Rights: c.liveRights(l, func(schema.Grant, Right) bool { return true })}
+		if l.container != nil {
+			before.Parent = l.container.object
+			before.Path = before.Parent.Before.Path.Child(l.Name)
+		}
+		l.object = &Object{Kind: l.Kind, Live: l.Node, Before: before, Ignored: l.ignored, Temporary: l.holding}
+		c.Objects = append(c.Objects, l.object)
+	}
+	for _, d := range c.desired.all {
+		if d.match != nil {
+			d.object = d.match.object
+		} else {
+			d.object = &Object{Kind: d.Kind}
+			c.Objects = append(c.Objects, d.object)
+		}
+		d.object.Desired = d.Node
+		d.object.After = &State{Name: d.Name, Path: d.path, Rights: c.desiredRights(d)}
+		if d.parent != nil {
+			d.object.After.Parent = d.parent.object
+		}
+	}
+	c.live.all[0].carryUnlisted()
+}
+
+// carryUnlisted leaves each unlisted object that stays with its parent,
+// wherever that goes.
+func (l *liveNode) carryUnlisted() {
+	for _, child := range l.children {
+		if child.match == nil && !child.doomed {
+			child.object.After = &State{
+				Parent: l.object,
+				Name:   child.Name,
+				Path:   l.object.After.Path.Child(child.Name),
+				Rights: child.object.Before.Rights,
+			}
+		}
+		child.carryUnlisted()
+	}
+}
+
+func (c *comparison) liveRights(l *liveNode, include func(schema.Grant, Right) bool) []Right {
+	var rights []Right
+	for _, grant := range l.Grants {
+		name, err := c.directory.resolve(grant.Principal)
+		if err != nil {
+			c.errs.Addf(schema.Position{}, "the service's grants and accounts disagree: %v", err)
+			continue
+		}
+		if right := (Right{name, grant.Role, grant.Condition}); !c.rules.Role(grant.Role).Implicit && include(grant, right) {
+			rights = append(rights, right)
+		}
+	}
+	return sortRights(rights)
+}
+
+// desiredRights are those that the tree writes, and the live ones that are not
+// the tree's to revoke.
+func (c *comparison) desiredRights(d *desiredNode) []Right {
+	if d.parent == nil && !c.Desired.ManagesRootGrants {
+		return d.object.Before.Rights
+	}
+	var rights []Right
+	if d.match != nil {
+		rights = c.liveRights(d.match, func(grant schema.Grant, right Right) bool {
+			return grant.Automatic || grant.Condition != "" || c.exempt[right.Principal] || c.isUnwritable(d, right)
+		})
+	}
+	for _, grant := range d.Grants {
+		name, err := c.directory.resolve(grant.Principal)
+		if err != nil {
+			c.errs.Addf(grant.Pos, "%v", err)
+		} else if !c.rules.Role(grant.Role).Implicit {
+			rights = append(rights, Right{Principal: name, Role: grant.Role})
+		}
+	}
+	return sortRights(rights)
+}
+
+// isUnwritable reports a live grant that no tree could hold, such as one of a
+// role newer than this release. Its absence from the tree says nothing.
+func (c *comparison) isUnwritable(d *desiredNode, right Right) bool {
+	return !slices.Contains(c.rules.Role(right.Role).Scopes, d.Kind)
+}
+
+func sortRights(rights []Right) []Right {
+	slices.SortFunc(rights, compareRights)
+	return slices.Compact(rights)
+}
+
+func compareRights(a, b Right) int {
+	if a.Principal != b.Principal {
+		return cmp.Compare(a.Principal, b.Principal)
+	}
+	return cmp.Or(cmp.Compare(a.Role, b.Role), cmp.Compare(a.Condition, b.Condition))
+}
+
+// grants reports whether the right is granted on the object itself in state s,
+// which may be nil.
+func (s *State) grants(right Right) bool {
+	if s == nil {
+		return false
+	}
+	_, found := slices.BinarySearchFunc(s.Rights, right, compareRights)
+	return found
+}
+
+// rightsNotIn returns the rights of s that other lacks. Either may be nil.
+func (s *State) rightsNotIn(other *State) []Right {
+	if s == nil {
+		return nil
+	}
+	var rights []Right
+	for _, right := range s.Rights {
+		if !other.grants(right) {
+			rights = append(rights, right)
+		}
+	}
+	return rights
+}

@@ -1,0 +1,106 @@
+package diff
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/orgtree/orgtree/internal/reserved"
+	"github.com/orgtree/orgtree/schema"
+)
+
+// markDestroyed dooms what the destroy list names by both name and id.
+func (c *comparison) markDestroyed() {
+	lines := slices.SortedFunc(slices.Values(c.Desired.Destroy), func(a, b schema.Doomed) int { return strings.Compare(a.Name, b.Name) })
+	for _, line := range lines {
+		l := c.findDestroyable(line.ID)
+		switch {
+		case l == nil:
+			c.warnAt(line.Pos, "destroy: %s with id %s is not live; the line can be removed", line.Name, line.ID)
+		case l.Name != line.Name && l.Name != reserved.Retired(string(schema.Path("").Child(line.Name))):
+			c.errs.Addf(line.Pos, "destroy: id %s belongs to %s %s, not to %q; correct the name or the id", line.ID, l.Kind, l.path, line.Name)
+		default:
+			l.doomed, l.destroyedAt = true, &line.Pos
+		}
+	}
+}
+
+func (c *comparison) findDestroyable(id string) *liveNode {
+	for _, kind := range []schema.Kind{schema.Cluster, schema.TeamFolder, schema.Folder, schema.Asset} {
+		policy := c.rules.Kinds[kind].Unlisted
+		if l := c.live.byID[key{kind, id}]; l != nil && (policy == schema.KeepUntilDestroyed || policy == schema.FlagUntilDestroyed) {
+			return l
+		}
+	}
+	return nil
+}
+
+// decideFate settles which unlisted objects at or under l go and which stay.
+// It returns one that stays, and so keeps the parent of l from being deleted;
+// or nil if l is listed or goes.
+func (c *comparison) decideFate(l *liveNode) (anchor *liveNode) {
+	for _, child := range l.children {
+		if stays := c.decideFate(child); anchor == nil {
+			anchor = stays
+		}
+	}
+	switch {
+	case l.match != nil:
+		return nil
+	case l.destroyedAt != nil:
+		return c.checkDestroyed(l, anchor)
+	case l.ignored || c.rules.Kinds[l.Kind].Unlisted != schema.DeleteOnceEmpty || c.isForeign(l):
+		return l
+	}
+	l.doomed, l.keptBy = anchor == nil, anchor
+	return anchor
+}
+
+func (c *comparison) checkDestroyed(l, anchor *liveNode) *liveNode {
+	switch protected := l.Settings.DeleteProtection; {
+	case l.ignored:
+		c.errs.Addf(*l.destroyedAt, "destroy: %s %s is covered by ignore.paths; narrow the pattern or remove this line", l.Kind, l.path)
+		l.doomed, anchor = false, l
+	case anchor != nil:
+		c.blockf("%s %s cannot be destroyed while it holds %s %s, which orgtree does not delete; move or delete that first", l.Kind, l.path, anchor.Kind, anchor.path)
+		l.doomed = false
+	case protected != nil && *protected:
+		c.blockf("%s %s has delete protection on; list it with delete_protection: false and apply that before destroying it", l.Kind, l.path)
+	}
+	return anchor
+}
+
+// reportUnlisted warns of what stays although the tree lacks it.
+func (c *comparison) reportUnlisted() {
+	var flagged []*liveNode
+	for _, l := range c.live.all[1:] {
+		c.warnExposed(l)
+		switch {
+		case l.match != nil || l.ignored || l.doomed:
+		case c.rules.Kinds[l.Kind].Unlisted == schema.FlagUntilDestroyed:
+			flagged = append(flagged, l)
+			c.Unlisted = append(c.Unlisted, Ref{l.Kind, l.ID, l.path})
+			c.warnf("%s %s is not in the tree and stays; list it, or to delete it add under destroy: %s: %s", l.Kind, l.path, l.Name, l.ID)
+		case l.keptBy != nil && l.parent.keptBy == nil:
+			c.warnf("%s %s is not in the tree, but stays because it holds %s %s", l.Kind, l.path, l.keptBy.Kind, l.keptBy.path)
+		}
+	}
+	c.warnOfAttemptedRenames(flagged)
+}
+
+// warnOfAttemptedRenames puts first the warning for what looks like an attempt
+// to rename an object that cannot be renamed: a new one beside an unlisted one.
+func (c *comparison) warnOfAttemptedRenames(unlisted []*liveNode) {
+	beside := map[*Object]*liveNode{}
+	for _, l := range slices.Backward(unlisted) {
+		beside[l.parent.object] = l
+	}
+	var warnings []string
+	for _, d := range c.desired.all[1:] {
+		if old := beside[d.parent.object]; old != nil && d.match == nil && d.Kind == old.Kind {
+			warnings = append(warnings, fmt.Sprintf("NOT A RENAME: a %[1]s cannot be renamed, so %[2]s will be a new, empty %[1]s, and %[3]s stays as it is",
+				d.Kind, d.path, old.path))
+		}
+	}
+	c.Warnings = slices.Concat(warnings, c.Warnings)
+}
