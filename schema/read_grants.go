@@ -1,0 +1,166 @@
+package schema
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+
+	"gopkg.in/yaml.v3"
+
+	"github.com/orgtree/orgtree/internal/suggest"
+	"github.com/orgtree/orgtree/internal/yamlfile"
+)
+
+func (l *loader) readGrants(section field, scope Kind) []Grant {
+	var grants []Grant
+	for _, f := range section.entries() {
+		role := l.readRole(f, scope)
+		if !l.fits(f) {
+			continue
+		}
+		for _, item := range yamlfile.Items(f.Value) {
+			for _, principal := range l.expand(f.file, item) {
+				grants = append(grants, Grant{Role: role, Principal: principal, Pos: f.file.at(item)})
+			}
+		}
+	}
+	slices.SortStableFunc(grants, compareGrants)
+	return slices.CompactFunc(grants, func(a, b Grant) bool { return compareGrants(a, b) == 0 })
+}
+
+func compareGrants(a, b Grant) int {
+	return cmp.Or(cmp.Compare(a.Role, b.Role), cmp.Compare(a.Principal, b.Principal))
+}
+
+// roleKey is the same for "Cluster Admin", "cluster-admin" and "CLUSTER_ADMIN".
+func roleKey(name string) string {
+	words := strings.FieldsFunc(name, func(r rune) bool { return r == '_' || r == '-' || yamlfile.IsSpace(r) })
+	return strings.ToUpper(strings.Join(words, "_"))
+}
+
+func indexRoles(roles []Role) map[string]string {
+	index := map[string]string{}
+	for _, role := range roles {
+		for _, spelling := range append([]string{role.Name}, role.Aliases...) {
+			index[roleKey(spelling)] = role.Name
+		}
+	}
+	return index
+}
+
+// readRole returns the canonical name of the role that is f's key.
+func (l *loader) readRole(f field, scope Kind) string {
+	typed := yamlfile.Trim(f.Name())
+	name, known := l.roles[roleKey(typed)]
+	role := l.rules.Role(cmp.Or(name, typed))
+	switch {
+	case l.stopped || slices.Contains(role.Scopes, scope):
+	case !known && len(role.Scopes) == 0:
+		l.errorf(f.pos(), "unknown role %q; %s", typed, l.roleHint(typed, scope))
+	case len(role.Scopes) == 0:
+		l.errorf(f.pos(), "%s cannot be granted in a tree file; remove it", role.Name)
+	default:
+		var scopes []string
+		for _, kind := range role.Scopes {
+			scopes = append(scopes, kind.withArticle())
+		}
+		l.errorf(f.pos(), "%s cannot be granted on %s; grant it on %s", role.Name, scope.withArticle(), joinWords(scopes, "or"))
+	}
+	return role.Name
+}
+
+func (l *loader) roleHint(typed string, scope Kind) string {
+	if key, ok := suggest.Closest(roleKey(typed), maps.Keys(l.roles)); ok {
+		return `did you mean "` + l.roles[key] + `"?`
+	}
+	var grantable []string
+	for _, role := range l.rules.Roles {
+		if slices.Contains(role.Scopes, scope) && !role.Implicit {
+			grantable = append(grantable, role.Name)
+		}
+	}
+	return "the roles on " + scope.withArticle() + " are " + joinWords(sortedSet(grantable), "and")
+}
+
+// A team is a named list, which is expanded when it is first needed.
+type team struct {
+	field
+	members             []Principal
+	expanding, expanded bool
+}
+
+func (l *loader) readTeams(section field) {
+	fields := section.entries()
+	for _, f := range fields {
+		name := yamlfile.Trim(f.Name())
+		if first, ok := l.teams[name]; ok {
+			l.errorf(f.pos(), "team %q is already on line %d; join the two, or rename one", name, first.Key.Line)
+		}
+		l.teams[name] = &team{field: f, expanded: !l.fits(f)}
+	}
+	if len(fields) > 0 {
+		l.tree.Teams = map[string][]Principal{}
+	}
+	for _, f := range fields {
+		name := yamlfile.Trim(f.Name())
+		l.tree.Teams[name] = l.members(name, f.pos())
+	}
+}
+
+func (l *loader) members(name string, use Position) []Principal {
+	t, ok := l.teams[name]
+	switch {
+	case l.stopped:
+		return nil
+	case !ok:
+		l.errorf(use, "unknown team %q; %s", name, suggest.Or(name, maps.Keys(l.teams), `define it under the top-level "teams"`))
+		return nil
+	case t.expanding:
+		l.errorf(use, "this makes team %q a member of itself; remove it", name)
+		return nil
+	case !t.expanded:
+		t.expanding = true
+		for _, item := range yamlfile.Items(t.Value) {
+			t.members = append(t.members, l.expand(t.file, item)...)
+		}
+		t.members, t.expanding, t.expanded = sortedSet(t.members), false, true
+	}
+	return t.members
+}
+
+// expand returns the principal that item names, or the members of its team.
+func (l *loader) expand(file *source, item *yaml.Node) []Principal {
+	typed, pos := yamlfile.Trim(yamlfile.Text(item)), file.at(item)
+	if name, ok := teamName(typed); ok {
+		members := l.members(name, pos)
+		if !l.spend(pos, len(members)) {
+			return nil
+		}
+		return members
+	}
+	principal, err := l.rules.ParsePrincipal(typed)
+	if err != nil {
+		if _, isTeam := l.teams[typed]; isTeam {
+			l.errorf(pos, `%q is a team; write "team:%[1]s"`, typed)
+		} else {
+			l.errorf(pos, "%v", err)
+		}
+		return nil
+	}
+	return []Principal{principal}
+}
+
+func teamName(typed string) (string, bool) {
+	prefix, name, ok := strings.Cut(typed, ":")
+	return yamlfile.Trim(name), ok && strings.EqualFold(yamlfile.Trim(prefix), "team")
+}
+
+func (l *loader) readActor(f field) Principal {
+	if _, ok := teamName(f.text()); ok {
+		l.errorf(f.valuePos(), "the actor cannot be a team; name the one account that applies the tree")
+	} else if principals := l.expand(f.file, f.Value); principals != nil {
+		return principals[0]
+	}
+	return ""
+}
