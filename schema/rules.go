@@ -57,6 +57,8 @@ type KindRules struct {
 
 	Creatable, Movable bool
 	Unlisted           UnlistedPolicy
+	// CreatorRole is the role that the service gives on it to whoever creates it.
+	CreatorRole string
 
 	// MovesPerMinute is the service's quota, or zero if it has none.
 	MovesPerMinute int

@@ -1,0 +1,146 @@
+package reconcile
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/schema"
+)
+
+// maxInFlight bounds the steps under way at once. The backend's rate limit is
+// the real bound; this one is high so that slow creations do not queue.
+const maxInFlight = 64
+
+// An Outcome is how a step ended.
+type Outcome struct {
+	Step Step
+	// Err is nil if the step took effect.
+	Err error
+}
+
+// A Result accounts for every step, each list in the plan's order.
+type Result struct {
+	Done   []Step
+	Failed []Outcome
+	// NotRun are the steps that depend on a failed one, or that an
+	// interruption kept from starting.
+	NotRun []Step
+}
+
+// Err returns nil if every step is done, and otherwise a summary that wraps
+// the first failure.
+func (r Result) Err() error {
+	total := len(r.Done) + len(r.Failed) + len(r.NotRun)
+	switch {
+	case len(r.Failed) > 0:
+		return fmt.Errorf("%d of %d steps done; step %d failed: %w", len(r.Done), total, r.Failed[0].Step.Number, r.Failed[0].Err)
+	case len(r.NotRun) > 0:
+		return fmt.Errorf("interrupted with %d of %d steps done", len(r.Done), total)
+	}
+	return nil
+}
+
+// Apply runs the steps of a plan that is not blocked, each as soon as those
+// that it depends on are done. A failure holds back only what depends on it.
+// Once ctx is cancelled no step starts, and Apply waits for those under way.
+// It calls progress, if not nil, as each step ends, one call at a time.
+func Apply(ctx context.Context, backend Backend, steps []Step, progress func(Outcome)) Result {
+	type ended struct {
+		Outcome
+		id string
+	}
+	var (
+		run      = newRun(steps)
+		ends     = make(chan ended)
+		inFlight int
+	)
+	for {
+		for inFlight < maxInFlight && len(run.ready) > 0 && ctx.Err() == nil {
+			step := run.next()
+			inFlight++
+			go func() {
+				id, err := backend.Do(ctx, step)
+				ends <- ended{Outcome{step, err}, id}
+			}()
+		}
+		if inFlight == 0 {
+			return run.result()
+		}
+		end := <-ends
+		inFlight--
+		run.record(end.Outcome, end.id)
+		if progress != nil {
+			progress(end.Outcome)
+		}
+	}
+}
+
+// A run tracks which steps may start. It knows them by number.
+type run struct {
+	steps      []Step
+	waiting    map[int]int // how many dependencies are not done yet
+	dependents map[int][]Step
+	ready      []Step
+	outcomes   map[int]Outcome
+	// created holds the ids of new objects, under the refs that lack them.
+	created map[diff.Ref]string
+}
+
+func newRun(steps []Step) *run {
+	r := &run{steps, map[int]int{}, map[int][]Step{}, nil, map[int]Outcome{}, map[diff.Ref]string{}}
+	for _, step := range steps {
+		r.waiting[step.Number] = len(step.DependsOn)
+		for _, number := range step.DependsOn {
+			r.dependents[number] = append(r.dependents[number], step)
+		}
+		if len(step.DependsOn) == 0 {
+			r.ready = append(r.ready, step)
+		}
+	}
+	return r
+}
+
+// next takes a ready step, and fills in the ids that it could not know.
+func (r *run) next() Step {
+	step := r.ready[0]
+	r.ready = r.ready[1:]
+	if step.ID == "" && step.Action != schema.ActionCreate {
+		step.ID = r.created[step.Ref]
+	}
+	if step.Parent.ID == "" {
+		step.Parent.ID = r.created[step.Parent]
+	}
+	return step
+}
+
+func (r *run) record(outcome Outcome, id string) {
+	step := outcome.Step
+	if step.Action == schema.ActionCreate {
+		r.created[step.Ref] = id
+	}
+	r.outcomes[step.Number] = outcome
+	if outcome.Err != nil {
+		return
+	}
+	for _, dependent := range r.dependents[step.Number] {
+		if r.waiting[dependent.Number]--; r.waiting[dependent.Number] == 0 {
+			r.ready = append(r.ready, dependent)
+		}
+	}
+}
+
+func (r *run) result() Result {
+	var result Result
+	for _, step := range r.steps {
+		switch outcome, ended := r.outcomes[step.Number]; {
+		case !ended:
+			result.NotRun = append(result.NotRun, step)
+		case outcome.Err != nil:
+			result.Failed = append(result.Failed, outcome)
+		default:
+			result.Done = append(result.Done, outcome.Step)
+		}
+	}
+	return result
+}

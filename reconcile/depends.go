@@ -1,0 +1,225 @@
+package reconcile
+
+import (
+	"iter"
+	"slices"
+)
+
+// Dependencies make every order that respects them as good as the planned one.
+//
+// A step that moves, creates or deletes an object writes that object's place
+// and reads the places of its old and new ancestors. So each object passes
+// through the same chains of ancestors in any order, which settles depth,
+// cycles, emptiness and the size of moves. Names and counts are handed from the
+// step that frees them to the step that takes them. Grants and revocations are
+// ordered only against the moves that would otherwise leak or interrupt them.
+
+// A ledger records the steps that later ones may have to wait for.
+type ledger struct {
+	nameFreedBy map[nameKey][]int
+	folderSlots slots
+	// essentialGrants must precede any revocation of an essential role.
+	essentialGrants []int
+	openLapses      int
+}
+
+// A history is one node's part of the ledger.
+type history struct {
+	createdBy, emptiedBy int
+	// place guards the node's parent; calls keeps two writes to it apart.
+	place, calls guard
+	childSlots   slots
+	// grants guards each right that is granted or revoked on the node.
+	grants  map[*right]*guard
+	revoked rightSet
+	exits   []exit
+	lapses  []lapse
+}
+
+// An exit is a step that took objects out from under a node.
+type exit struct {
+	step    int
+	objects []*node
+}
+
+// A guard orders the steps that touch one fact, as a read-write lock would.
+type guard struct {
+	writer  int
+	readers []int
+}
+
+func (g *guard) read(s *Step) {
+	s.dependOn(g.writer)
+	g.readers = append(g.readers, s.Number)
+}
+
+func (g *guard) write(s *Step) {
+	s.dependOn(g.writer)
+	s.dependOn(g.readers...)
+	g.writer, g.readers = s.Number, nil
+}
+
+func (n *node) grantGuard(r *right) *guard {
+	if n.grants[r] == nil {
+		if n.grants == nil {
+			n.grants = map[*right]*guard{}
+		}
+		n.grants[r] = &guard{}
+	}
+	return n.grants[r]
+}
+
+// awaitGrant has s wait for the step, if any, that granted or revoked r on n.
+func (n *node) awaitGrant(s *Step, r *right) {
+	if g := n.grants[r]; g != nil {
+		s.dependOn(g.writer)
+	}
+}
+
+// slots is room under a limit. Each taker waits for the one step that freed its slot.
+type slots struct {
+	spare   int   // free from the start; negative if the limit was exceeded
+	repaid  []int // steps that worked off that excess
+	freedBy []int
+}
+
+func (sl *slots) release(s *Step) {
+	if sl.spare < 0 {
+		sl.spare, sl.repaid = sl.spare+1, append(sl.repaid, s.Number)
+	} else {
+		sl.freedBy = append(sl.freedBy, s.Number)
+	}
+}
+
+func (sl *slots) take(s *Step) {
+	if sl.spare > 0 {
+		sl.spare--
+		return
+	}
+	s.dependOn(sl.repaid...)
+	s.dependOn(sl.freedBy[0])
+	sl.freedBy = sl.freedBy[1:]
+}
+
+func (p *planner) openLedger() {
+	p.nameFreedBy = map[nameKey][]int{}
+	p.folderSlots.spare = p.limits.Folders - p.folders
+	for _, n := range p.nodes {
+		n.childSlots.spare = p.limits.Children - len(n.children)
+	}
+}
+
+func readChain(s *Step, n *node) {
+	for a := range now.chain(n) {
+		a.place.read(s)
+	}
+}
+
+func (p *planner) takeName(s *Step, n, parent *node, name string) {
+	if key, unique := n.nameKey(parent, name); unique {
+		s.dependOn(p.nameFreedBy[key]...)
+	}
+}
+
+func (p *planner) freeOldName(s *Step, n *node) {
+	if key, unique := n.nameKey(n.now.parent, n.name); unique {
+		p.nameFreedBy[key] = append(p.nameFreedBy[key], s.Number)
+	}
+}
+
+func (p *planner) recordRename(s *Step, n *node, name string) {
+	n.calls.write(s)
+	p.takeName(s, n, n.now.parent, name)
+	p.freeOldName(s, n)
+}
+
+func (p *planner) recordMove(s *Step, n, dest *node, name string) {
+	p.recordDeparture(s, n, dest)
+	p.recordArrival(s, n, dest, name)
+	if p.rules.BusyMoves {
+		dest.place.write(s)
+	}
+	// In another order a revoked right may still be what the objects rely on.
+	everCarried := func(left *node) rightSet { return slices.Concat(left.now.rights, left.revoked) }
+	awaitCarriers(s, exposedByLeaving(n, dest, everCarried))
+}
+
+func (p *planner) recordArrival(s *Step, n, dest *node, name string) {
+	n.calls.write(s)
+	n.place.write(s)
+	readChain(s, dest)
+	dest.childSlots.take(s)
+	p.takeName(s, n, dest, name)
+	for entered := range beyond(dest, n.now.parent) {
+		for _, r := range entered.revoked {
+			if leakOfGranting(n, r) != nil {
+				entered.awaitGrant(s, r)
+			}
+		}
+	}
+}
+
+// recordDeparture is for n leaving its parent: for dest, or if that is nil for good.
+func (p *planner) recordDeparture(s *Step, n, dest *node) {
+	parent := n.now.parent
+	n.calls.write(s)
+	n.place.write(s)
+	readChain(s, parent)
+	parent.childSlots.release(s)
+	parent.emptiedBy = s.Number
+	p.freeOldName(s, n)
+
+	var objects []*node
+	for left := range beyond(parent, dest) {
+		if len(left.grantTasks) == 0 {
+			continue
+		}
+		if objects == nil {
+			objects = slices.Collect(n.subtree())
+		}
+		left.exits = append(left.exits, exit{s.Number, objects})
+	}
+}
+
+func (p *planner) recordGrant(s *Step, n *node, r *right) {
+	s.dependOn(n.createdBy)
+	n.grantGuard(r).write(s)
+	if r.Principal != p.actor.name {
+		n.awaitExits(s, r.leaksTo)
+	}
+	if r.role.Essential {
+		p.essentialGrants = append(p.essentialGrants, s.Number)
+	}
+}
+
+func (p *planner) recordRevocation(s *Step, n *node, r *right) {
+	n.grantGuard(r).write(s)
+	n.revoked = n.revoked.with(r)
+	if r.role.Essential {
+		s.dependOn(p.essentialGrants...)
+	}
+	n.awaitExits(s, r.lastsOn)
+	awaitCarriers(s, exposedByRevoking(n, r))
+	for e := range exposedByRevoking(n, r) {
+		for a := range now.chain(e.object) {
+			s.dependOn(a.place.writer)
+		}
+	}
+}
+
+func (n *node) awaitExits(s *Step, matters func(*node) bool) {
+	for _, e := range n.exits {
+		if slices.ContainsFunc(e.objects, matters) {
+			s.dependOn(e.step)
+		}
+	}
+}
+
+// awaitCarriers has s wait for the grants that keep lasting rights from lapsing.
+func awaitCarriers(s *Step, exposed iter.Seq[reach]) {
+	for e := range exposed {
+		if e.carrier != nil {
+			e.carrier.awaitGrant(s, e.right)
+		}
+	}
+}

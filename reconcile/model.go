@@ -1,0 +1,247 @@
+package reconcile
+
+import (
+	"iter"
+	"slices"
+
+	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/schema"
+)
+
+// A node is an object in the model: where it started, where it is after the
+// steps so far, and where it must end.
+type node struct {
+	*diff.Object
+	rules *schema.KindRules
+
+	start, now, goal state
+	name             string
+	exists           bool
+	children         []*node
+	index            int // in the parent's children
+	size             int // objects inside, at any depth
+	// shownAt is the path by which a reader of the plan last saw the node.
+	shownAt schema.Path
+
+	// task places or deletes the node; it is nil if neither is needed.
+	task *task
+	// grantTasks are the grants and revocations to make on it.
+	grantTasks map[*right]*task
+
+	moved, childLeft signal
+	history
+}
+
+// A state is a node's parent and direct rights at one time.
+type state struct {
+	parent *node
+	rights rightSet
+}
+
+// A moment picks one of a node's three states.
+type moment int
+
+const (
+	start moment = iota
+	now
+	goal
+)
+
+func (at moment) of(n *node) *state {
+	switch at {
+	case start:
+		return &n.start
+	case now:
+		return &n.now
+	}
+	return &n.goal
+}
+
+// chain yields n, which may be nil, and then its ancestors.
+func (at moment) chain(n *node) iter.Seq[*node] {
+	return func(yield func(*node) bool) {
+		for a := n; a != nil && yield(a); {
+			a = at.of(a).parent
+		}
+	}
+}
+
+// within reports whether n is ancestor or inside it.
+func (at moment) within(n, ancestor *node) bool {
+	for n != nil && n != ancestor {
+		n = at.of(n).parent
+	}
+	return n != nil
+}
+
+// depth counts the levels from the root down to n.
+func (at moment) depth(n *node) int {
+	depth := 0
+	for ; n != nil; n = at.of(n).parent {
+		if n.rules.IsLevel {
+			depth++
+		}
+	}
+	return depth
+}
+
+// isPlaced reports whether n is in the parent that it ends in, under any name.
+func (n *node) isPlaced() bool {
+	return n.exists && n.After != nil && n.now.parent == n.goal.parent
+}
+
+// isFinished reports whether n has its final parent and name.
+func (n *node) isFinished() bool { return n.isPlaced() && n.name == n.After.Name }
+
+// firstUnplaced returns the nearest of n and its final ancestors that is not
+// placed. If there is none, n is settled: nothing will ever move it again.
+func (n *node) firstUnplaced() *node {
+	for a := range goal.chain(n) {
+		if !a.isPlaced() {
+			return a
+		}
+	}
+	return nil
+}
+
+// straysBetween returns the nodes from n up to but without top that are not
+// placed, the highest first. If any of them leaves, n is out of top.
+func straysBetween(n, top *node) []*node {
+	var strays []*node
+	for ; n != nil && n != top; n = n.now.parent {
+		if !n.isPlaced() {
+			strays = append(strays, n)
+		}
+	}
+	slices.Reverse(strays)
+	return strays
+}
+
+// subtree yields n and all that it holds, parents first.
+func (n *node) subtree() iter.Seq[*node] {
+	return func(yield func(*node) bool) { n.walk(yield) }
+}
+
+func (n *node) walk(yield func(*node) bool) bool {
+	if !yield(n) {
+		return false
+	}
+	for _, child := range n.children {
+		if !child.walk(yield) {
+			return false
+		}
+	}
+	return true
+}
+
+// beyond yields the part of the chain of from that is not in the chain of to:
+// the folders that something leaves when it moves from one to the other.
+func beyond(from, to *node) iter.Seq[*node] {
+	return func(yield func(*node) bool) {
+		for a := from; a != nil && !now.within(to, a) && yield(a); {
+			a = a.now.parent
+		}
+	}
+}
+
+// A nameKey is a name that only one child of a parent may have.
+type nameKey struct {
+	parent          *node
+	namespace, name string
+}
+
+// nameKey returns the key that n would occupy in parent, if it would occupy one.
+func (n *node) nameKey(parent *node, name string) (nameKey, bool) {
+	unique := n.rules.Namespace != "" && (!n.Kind.IsLeaf() || !parent.rules.LeafNamesRepeat)
+	return nameKey{parent, n.rules.Namespace, name}, unique
+}
+
+// A model is the service as the steps so far leave it.
+type model struct {
+	rules  *schema.Rules
+	limits schema.Limits
+	nodes  []*node // the root first
+	byRef  map[diff.Ref]*node
+	rights rightTable
+	// names holds a list, because a live state may break the rule.
+	names   map[nameKey][]*node
+	folders int
+}
+
+func newModel(d *diff.Diff) *model {
+	m := &model{
+		rules:  d.Desired.Rules,
+		limits: d.Desired.Limits,
+		byRef:  make(map[diff.Ref]*node, len(d.Objects)),
+		rights: rightTable{rules: d.Desired.Rules, all: map[diff.Right]*right{}},
+		names:  make(map[nameKey][]*node, len(d.Objects)),
+	}
+	kinds := map[schema.Kind]*schema.KindRules{}
+	nodes := make(map[*diff.Object]*node, len(d.Objects))
+	for _, o := range d.Objects {
+		if kinds[o.Kind] == nil {
+			kinds[o.Kind] = new(m.rules.Kinds[o.Kind])
+		}
+		n := &node{Object: o, rules: kinds[o.Kind]}
+		nodes[o], m.byRef[o.Ref()], m.nodes = n, n, append(m.nodes, n)
+	}
+	for _, n := range m.nodes {
+		if n.After != nil {
+			n.goal = state{nodes[n.After.Parent], m.rights.set(n.After.Rights)}
+		}
+		if n.Before != nil {
+			n.start = state{nodes[n.Before.Parent], m.rights.set(n.Before.Rights)}
+			n.now.rights, n.shownAt = slices.Clone(n.start.rights), n.Before.Path
+			m.attach(n, n.start.parent, n.Before.Name)
+		}
+	}
+	return m
+}
+
+func (m *model) root() *node { return m.nodes[0] }
+
+// holder returns another node that has the name that n wants in parent.
+func (m *model) holder(n, parent *node, name string) *node {
+	if key, unique := n.nameKey(parent, name); unique {
+		for _, other := range m.names[key] {
+			if other != n {
+				return other
+			}
+		}
+	}
+	return nil
+}
+
+func (m *model) attach(n, parent *node, name string) {
+	n.exists, n.now.parent, n.name = true, parent, name
+	if parent == nil {
+		return
+	}
+	n.index, parent.children = len(parent.children), append(parent.children, n)
+	for a := range now.chain(parent) {
+		a.size += n.size + 1
+	}
+	if key, unique := n.nameKey(parent, name); unique {
+		m.names[key] = append(m.names[key], n)
+	}
+	if n.Kind == schema.Folder {
+		m.folders++
+	}
+}
+
+func (m *model) detach(n *node) {
+	parent := n.now.parent
+	last := parent.children[len(parent.children)-1]
+	parent.children[n.index], last.index = last, n.index
+	parent.children = parent.children[:len(parent.children)-1]
+	for a := range now.chain(parent) {
+		a.size -= n.size + 1
+	}
+	if key, unique := n.nameKey(parent, n.name); unique {
+		m.names[key] = slices.DeleteFunc(m.names[key], func(other *node) bool { return other == n })
+	}
+	if n.Kind == schema.Folder {
+		m.folders--
+	}
+	n.exists, n.now.parent = false, nil
+}

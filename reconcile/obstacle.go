@@ -1,0 +1,238 @@
+package reconcile
+
+import "github.com/orgtree/orgtree/schema"
+
+// A rule is a reason why a task cannot be done yet. Its text completes the
+// sentence "it is held up by …".
+type rule string
+
+const (
+	missingParent rule = "a folder that does not exist yet"
+	nameTaken     rule = "the rule that siblings differ in name"
+	intoItself    rule = "the rule that a folder cannot move into itself"
+	tooDeep       rule = "the depth limit"
+	parentFull    rule = "the limit on children (max_children)"
+	tooMany       rule = "the limit on folders (max_folders)"
+	tooBig        rule = "the limit on the size of a move"
+	notEmpty      rule = "the rule that only an empty folder can be deleted"
+	leaks         rule = "access that it would leak"
+	interrupts    rule = "lasting access that it would interrupt"
+)
+
+// An obstacle is what holds a task up.
+type obstacle struct {
+	rule rule
+	// strays are objects that will leave by themselves in the end. The
+	// obstacle goes when any of them is out of from, or has given up its name.
+	strays []*node
+	from   *node
+	// after is the task to wait for, if that is not the first stray's.
+	after *task
+	// also is a further event that may clear the obstacle.
+	also *signal
+}
+
+func (o *obstacle) waitsFor() *task {
+	if o.after != nil || len(o.strays) == 0 {
+		return o.after
+	}
+	return o.strays[0].task
+}
+
+// watch has t tried again when the obstacle may have gone.
+func (o *obstacle) watch(t *task) {
+	for _, stray := range o.strays {
+		stray.moved = append(stray.moved, t)
+	}
+	if o.after != nil {
+		o.after.finished = append(o.after.finished, t)
+	}
+	if o.also != nil {
+		*o.also = append(*o.also, t)
+	}
+}
+
+// obstacleTo returns what holds t up, or nil. An interruption is reported only
+// if nothing else does, so that such a task can be done at that price.
+func (p *planner) obstacleTo(t *task) *obstacle {
+	n := t.node
+	switch t.Action {
+	case schema.ActionUpdate:
+		return nil
+	case schema.ActionDelete:
+		if len(n.children) > 0 {
+			return &obstacle{rule: notEmpty, after: n.children[len(n.children)-1].task}
+		}
+		return nil
+	case schema.ActionGrant:
+		return p.obstacleToGranting(n, t.right)
+	case schema.ActionRevoke:
+		if lapse, ok := firstLapse(exposedByRevoking(n, t.right)); ok {
+			return interruption(lapse, nil)
+		}
+		return nil
+	}
+	return p.obstacleToPlacing(n)
+}
+
+func (p *planner) obstacleToGranting(n *node, r *right) *obstacle {
+	if !n.exists {
+		return &obstacle{rule: missingParent, after: n.task}
+	}
+	// The actor may need its new role to clear away the very objects that it would leak to.
+	if r.Principal == p.actor.name {
+		return nil
+	}
+	if object := leakOfGranting(n, r); object != nil {
+		return &obstacle{rule: leaks, strays: straysBetween(object, n), from: n}
+	}
+	return nil
+}
+
+func (p *planner) obstacleToPlacing(n *node) *obstacle {
+	dest := n.goal.parent
+	o := p.obstacleToPutting(n, dest, n.After.Name)
+	if o == nil {
+		if lapse, ok := firstLapse(exposedByLeaving(n, dest, currentRights)); ok {
+			return interruption(lapse, n)
+		}
+		return nil
+	}
+	// Until the destination is settled, what is in the way now may not be then.
+	if unplaced := dest.firstUnplaced(); unplaced != nil && o.rule != nameTaken {
+		o.after, o.from = unplaced.task, nil
+	}
+	return o
+}
+
+// obstacleToPutting checks every rule of the service, and for leaks.
+func (p *planner) obstacleToPutting(n, dest *node, name string) *obstacle {
+	if !dest.exists {
+		return &obstacle{rule: missingParent}
+	}
+	if holder := p.holder(n, dest, name); holder != nil {
+		return &obstacle{rule: nameTaken, strays: []*node{holder}, from: dest}
+	}
+	if n.now.parent == dest {
+		return nil
+	}
+	if now.within(dest, n) {
+		return &obstacle{rule: intoItself, strays: straysBetween(dest, n)}
+	}
+	if deep := p.tooDeepIn(n, dest); deep != nil {
+		return &obstacle{rule: tooDeep, strays: straysBetween(deep, n), from: n}
+	}
+	if leak, ok := leakOfEntering(n, dest); ok {
+		if revocation := leak.carrier.grantTasks[leak.right]; revocation != nil && !revocation.done {
+			return &obstacle{rule: leaks, strays: straysBetween(leak.object, n), after: revocation}
+		}
+		return &obstacle{rule: leaks, strays: straysBetween(leak.object, n), from: n}
+	}
+	if o := p.obstacleOfCounts(n, dest); o != nil {
+		return o
+	}
+	return p.obstacleOfSize(n, dest)
+}
+
+// tooDeepIn returns a folder that moving n into dest would push past the depth
+// limit. A subtree that is already too deep may still move, if not downward.
+func (p *planner) tooDeepIn(n, dest *node) *node {
+	depth := now.depth(dest)
+	if n.exists && depth <= now.depth(n.now.parent) {
+		return nil
+	}
+	return levelBeyond(n, p.limits.Depth-depth)
+}
+
+func levelBeyond(n *node, levels int) *node {
+	if !n.rules.IsLevel {
+		return nil
+	}
+	if levels <= 0 {
+		return n
+	}
+	for _, child := range n.children {
+		if deep := levelBeyond(child, levels-1); deep != nil {
+			return deep
+		}
+	}
+	return nil
+}
+
+func (p *planner) obstacleOfCounts(n, dest *node) *obstacle {
+	if len(dest.children) >= p.limits.Children {
+		return &obstacle{rule: parentFull, strays: firstStrayIn(dest.children), from: dest, also: &dest.childLeft}
+	}
+	if !n.exists && n.Kind == schema.Folder && p.folders >= p.limits.Folders {
+		o := &obstacle{rule: tooMany, also: &p.folderDeleted}
+		if doomed := p.emptiestDoomedFolder(); doomed != nil {
+			o.strays, o.from = firstStrayIn(doomed.children), doomed
+			if len(o.strays) == 0 {
+				o.after, o.from = doomed.task, nil
+			}
+		}
+		return o
+	}
+	return nil
+}
+
+func firstStrayIn(nodes []*node) []*node {
+	for _, n := range nodes {
+		if !n.isPlaced() {
+			return []*node{n}
+		}
+	}
+	return nil
+}
+
+// emptiestDoomedFolder returns the folder that takes the fewest moves to delete.
+func (p *planner) emptiestDoomedFolder() *node {
+	var best *node
+	for _, n := range p.doomedFolders {
+		if n.exists && (best == nil || len(n.children) < len(best.children)) {
+			best = n
+		}
+	}
+	return best
+}
+
+func (p *planner) obstacleOfSize(n, dest *node) *obstacle {
+	limit := p.rules.MoveSize
+	if limit == 0 {
+		return nil
+	}
+	// Filling a folder that has yet to move would only mean splitting it again.
+	for a := range beyond(dest, n.now.parent) {
+		if !a.isPlaced() && !a.Temporary && a.size+n.size+1 >= limit {
+			return &obstacle{rule: tooBig, after: a.task}
+		}
+	}
+	if n.size <= limit {
+		return nil
+	}
+	o := &obstacle{rule: tooBig, from: n}
+	for object := range n.subtree() {
+		if object != n && !object.isPlaced() {
+			o.strays = []*node{object}
+			break
+		}
+	}
+	return o
+}
+
+// interruption waits for what would supply the lapsing right in another way:
+// its grant, or a move other than that of mover.
+func interruption(lapse reach, mover *node) *obstacle {
+	o := &obstacle{rule: interrupts}
+	carrier := goal.carrier(lapse.object, lapse.right)
+	if grant := carrier.grantTasks[lapse.right]; grant != nil && !grant.done {
+		o.after = grant
+		return o
+	}
+	for a := lapse.object; a != carrier && o.after == nil; a = a.goal.parent {
+		if a != mover && !a.isPlaced() {
+			o.after = a.task
+		}
+	}
+	return o
+}

@@ -1,0 +1,150 @@
+package reconcile
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/schema"
+)
+
+// Order returns the steps that make the changes of d. Every state on the way is
+// legal and gives nobody access that they hold neither before nor after. The
+// same diff gives the same plan.
+func Order(d *diff.Diff) *Plan {
+	plan := &Plan{Diff: *d}
+	// Clipped, so that adding to them leaves d as it is.
+	plan.Warnings, plan.Blocked = slices.Clip(d.Warnings), slices.Clip(d.Blocked)
+
+	p := newPlanner(plan)
+	obstacles := p.checkGoal()
+	if len(obstacles) == 0 {
+		obstacles = p.run()
+	}
+	if len(obstacles) > 0 {
+		plan.Steps, plan.Interruptions = nil, nil
+		plan.Blocked = append(plan.Blocked, obstacles...)
+		return plan
+	}
+	p.reportMissingRoles()
+	p.reportLockout()
+	plan.Duration = duration(plan.Steps, p.rules)
+	return plan
+}
+
+// A planner fills in a plan, keeping its model in step with it.
+type planner struct {
+	*model
+	plan  *Plan
+	actor actor
+
+	tasks         []*task // by rank
+	ready         queue
+	searches      int
+	doomedFolders []*node
+	folderDeleted signal
+	// detours are the parkings outside an ancestor, none of which may repeat.
+	detours map[detour]bool
+
+	ledger
+}
+
+func newPlanner(plan *Plan) *planner {
+	p := &planner{model: newModel(&plan.Diff), plan: plan, detours: map[detour]bool{}}
+	p.actor = newActor(&plan.Diff, p.rights)
+	p.openLedger()
+	p.addTasks(plan.Changes)
+	for _, n := range p.nodes {
+		if n.Kind == schema.Folder && n.After == nil {
+			p.doomedFolders = append(p.doomedFolders, n)
+		}
+	}
+	return p
+}
+
+// run does every task, or returns why it cannot.
+func (p *planner) run() (obstacles []string) {
+	for i := 0; i < len(p.tasks); {
+		switch t := p.tasks[i]; {
+		case len(p.ready) > 0:
+			p.try(p.ready.take())
+		case t.done:
+			i++
+		default:
+			if cycle := p.advance(t); cycle != nil && !p.breakCycle(cycle) {
+				return []string{explain(cycle)}
+			}
+		}
+	}
+	return nil
+}
+
+func (p *planner) try(t *task) {
+	if t.done {
+		return
+	}
+	if o := p.obstacleTo(t); o != nil {
+		o.watch(t)
+	} else {
+		p.do(t)
+	}
+}
+
+// A wait is a task and what holds it up.
+type wait struct {
+	task *task
+	*obstacle
+}
+
+// advance follows what t waits for. It does the first task that waits for
+// nothing, or returns the cycle that the waits run into.
+func (p *planner) advance(t *task) (cycle []wait) {
+	p.searches++
+	var path []wait
+	for t.visit != p.searches {
+		t.visit = p.searches
+		o := p.obstacleTo(t)
+		if o == nil {
+			p.do(t)
+			return nil
+		}
+		path = append(path, wait{t, o})
+		if next := o.waitsFor(); next != nil && !next.done {
+			t = next
+		}
+	}
+	return path[slices.IndexFunc(path, func(w wait) bool { return w.task == t }):]
+}
+
+func (p *planner) do(t *task) {
+	switch t.Action {
+	case schema.ActionUpdate:
+		p.update(t)
+	case schema.ActionDelete:
+		p.delete(t)
+	case schema.ActionGrant:
+		p.grant(t)
+	case schema.ActionRevoke:
+		p.revoke(t)
+	case schema.ActionCreate:
+		p.create(t.node, t.node.goal.parent, t.node.After.Name, t.Change)
+	default:
+		p.relocate(t.node, t.node.goal.parent, t.node.After.Name, "")
+	}
+	p.finish(t)
+}
+
+func (p *planner) finish(t *task) {
+	t.done = true
+	p.ready.wake(&t.finished)
+}
+
+func explain(cycle []wait) string {
+	var parts []string
+	for _, w := range cycle {
+		parts = append(parts, fmt.Sprintf("%s is held up by %s", w.task.node.ref().Describe(), w.rule))
+	}
+	return "found no legal order: " + strings.Join(parts, ", and ") +
+		", with no place to park anything meanwhile; make room first, or split the change in two"
+}

@@ -1,0 +1,164 @@
+package reconcile
+
+import (
+	"iter"
+	"slices"
+
+	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/schema"
+)
+
+// A right is a diff.Right that can be compared by identity.
+type right struct {
+	diff.Right
+	id   int
+	role schema.Role
+}
+
+type rightTable struct {
+	rules *schema.Rules
+	all   map[diff.Right]*right
+}
+
+func (t rightTable) get(r diff.Right) *right {
+	if t.all[r] == nil {
+		t.all[r] = &right{r, len(t.all), t.rules.Role(r.Role)}
+	}
+	return t.all[r]
+}
+
+func (t rightTable) set(rights []diff.Right) rightSet {
+	var set rightSet
+	for _, r := range rights {
+		set = set.with(t.get(r))
+	}
+	return set
+}
+
+// A rightSet is sorted by id.
+type rightSet []*right
+
+func (s rightSet) search(r *right) (int, bool) {
+	return slices.BinarySearchFunc(s, r.id, func(r *right, id int) int { return r.id - id })
+}
+
+func (s rightSet) has(r *right) bool {
+	_, found := s.search(r)
+	return found
+}
+
+func (s rightSet) with(r *right) rightSet {
+	i, _ := s.search(r)
+	return slices.Insert(s, i, r)
+}
+
+func (s rightSet) without(r *right) rightSet {
+	i, _ := s.search(r)
+	return slices.Delete(s, i, i+1)
+}
+
+// carrier returns the nearest of n and its ancestors on which r is granted.
+func (at moment) carrier(n *node, r *right) *node {
+	for n != nil && !at.of(n).rights.has(r) {
+		n = at.of(n).parent
+	}
+	return n
+}
+
+func (r *right) governs(n *node) bool { return slices.Contains(r.role.Governs, n.Kind) }
+
+// leaksTo reports whether r must never reach n: it is held neither before nor
+// after. On a leaf even a role over folders counts, since whoever manages a
+// folder's access can give themselves its contents.
+func (r *right) leaksTo(n *node) bool {
+	matters := r.governs(n) || n.Kind.IsLeaf() && slices.Contains(r.role.Governs, schema.Folder)
+	return matters && !n.Temporary && goal.carrier(n, r) == nil && start.carrier(n, r) == nil
+}
+
+// lastsOn reports whether r should reach n throughout: it is held both before and after.
+func (r *right) lastsOn(n *node) bool {
+	return r.governs(n) && goal.carrier(n, r) != nil && start.carrier(n, r) != nil
+}
+
+// A reach is a right on an object, and the node that carries it there.
+type reach struct {
+	right           *right
+	object, carrier *node
+}
+
+// leakOfEntering returns a right that would leak if n went into dest.
+func leakOfEntering(n, dest *node) (reach, bool) {
+	for carrier := range beyond(dest, n.now.parent) {
+		for object := range n.subtree() {
+			for _, r := range carrier.now.rights {
+				if r.leaksTo(object) {
+					return reach{r, object, carrier}, true
+				}
+			}
+		}
+	}
+	return reach{}, false
+}
+
+// leakOfGranting returns an object that r would leak to if granted on n.
+func leakOfGranting(n *node, r *right) *node {
+	for object := range n.subtree() {
+		if r.leaksTo(object) {
+			return object
+		}
+	}
+	return nil
+}
+
+// exposedByLeaving yields the lasting rights that reach the subtree of n
+// through folders that it would leave for dest, each with the node that would
+// carry it instead, or nil if it would lapse.
+func exposedByLeaving(n, dest *node, carried func(*node) rightSet) iter.Seq[reach] {
+	return func(yield func(reach) bool) {
+		for left := range beyond(n.now.parent, dest) {
+			for _, r := range carried(left) {
+				for object := range n.subtree() {
+					if !r.lastsOn(object) {
+						continue
+					}
+					carrier := now.carrier(object, r)
+					if !now.within(carrier, n) {
+						carrier = now.carrier(dest, r)
+					}
+					if !yield(reach{r, object, carrier}) {
+						return
+					}
+				}
+			}
+		}
+	}
+}
+
+// exposedByRevoking is like exposedByLeaving, for revoking r on n.
+func exposedByRevoking(n *node, r *right) iter.Seq[reach] {
+	return func(yield func(reach) bool) {
+		for object := range n.subtree() {
+			if !r.lastsOn(object) {
+				continue
+			}
+			carrier := now.carrier(object, r)
+			if carrier == n {
+				carrier = now.carrier(n.now.parent, r)
+			}
+			if !yield(reach{r, object, carrier}) {
+				return
+			}
+		}
+	}
+}
+
+func currentRights(n *node) rightSet { return n.now.rights }
+
+func firstLapse(exposed iter.Seq[reach]) (reach, bool) {
+	for e := range exposed {
+		if e.carrier == nil {
+			return e, true
+		}
+	}
+	return reach{}, false
+}

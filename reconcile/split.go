@@ -1,0 +1,119 @@
+package reconcile
+
+import (
+	"slices"
+	"time"
+
+	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/internal/reserved"
+	"github.com/orgtree/orgtree/schema"
+)
+
+// splitMove empties a folder until it is small enough to move. What is taken
+// out returns by itself once the folder has moved.
+func (p *planner) splitMove(w wait) bool {
+	if w.rule != tooBig || w.from == nil {
+		return false
+	}
+	for spot := range now.chain(w.from.now.parent) {
+		if spot.canHold(w.from) && spot.firstUnplaced() == nil {
+			return p.shrink(w.from, spot)
+		}
+	}
+	return false
+}
+
+// shrink moves pieces of n into spot, a settled ancestor. It goes one below
+// the limit if it can, as it is not known whether a folder counts itself.
+func (p *planner) shrink(n, spot *node) bool {
+	reason := n.ref().Describe() + " holds too much to move at once"
+	for n.size >= p.rules.MoveSize {
+		piece := p.cheapestPiece(n)
+		if piece == nil {
+			return n.size == p.rules.MoveSize
+		}
+		pieces := []*node{piece}
+		if piece.Kind.IsLeaf() {
+			// Its like are as cheap, and looking for each anew would be quadratic.
+			pieces = slices.DeleteFunc(slices.Clone(piece.now.parent.children), func(sibling *node) bool {
+				return sibling.Kind != piece.Kind || sibling.isPlaced() != piece.isPlaced() || !sibling.canBeTakenOut()
+			})
+		}
+		for _, piece := range pieces {
+			if n.size >= p.rules.MoveSize && !p.takeOut(piece, spot, reason) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// cheapestPiece returns the part of n that sheds the most of its excess for
+// the time that the quotas make it take.
+func (p *planner) cheapestPiece(n *node) *node {
+	var (
+		best     *node
+		bestCost float64
+		excess   = n.size - p.rules.MoveSize + 1
+		leafMove = max(moveInterval(p.rules.Kinds[schema.Asset]), time.Millisecond)
+	)
+	for piece := range n.subtree() {
+		if piece == n || !piece.canBeTakenOut() {
+			continue
+		}
+		trimmed := max(0, piece.size-p.rules.MoveSize+1)
+		oneWay := max(moveInterval(*piece.rules), time.Millisecond) + time.Duration(trimmed)*leafMove
+		cost := oneWay.Seconds() / float64(min(piece.size+1, excess))
+		if piece.isPlaced() {
+			cost *= 2 // it must also come back; a stray had a move ahead of it anyway
+		}
+		if best == nil || cost < bestCost {
+			best, bestCost = piece, cost
+		}
+	}
+	return best
+}
+
+func (n *node) canBeTakenOut() bool {
+	if n.isPlaced() {
+		// The holding folder's name needs the id of the folder to return to.
+		return n.rules.Movable && !n.Ignored && n.Live != nil && n.now.parent.Live != nil
+	}
+	return n.isParkable()
+}
+
+func (p *planner) takeOut(piece, spot *node, reason string) bool {
+	if piece.size >= p.rules.MoveSize && !p.shrink(piece, spot) {
+		return false
+	}
+	name := piece.name
+	if !piece.isPlaced() {
+		name = p.parkedName(piece, spot)
+	} else if spot = p.holdingFolder(piece.now.parent, spot); spot == nil {
+		return false
+	}
+	if p.obstacleToPutting(piece, spot, name) != nil {
+		return false
+	}
+	p.park(piece, spot, name, reason)
+	return true
+}
+
+// holdingFolder returns the folder in spot for what must return to home,
+// creating it if need be and if the limits allow.
+func (p *planner) holdingFolder(home, spot *node) *node {
+	name := reserved.Holding(home.Live.ID)
+	hold := &node{Object: &diff.Object{Kind: schema.Folder, Temporary: true}, rules: home.rules}
+	if existing := p.holder(hold, spot, name); existing != nil {
+		return existing
+	}
+	if p.obstacleToPutting(hold, spot, name) != nil {
+		return nil
+	}
+	p.create(hold, spot, name, diff.Change{
+		Action: schema.ActionCreate,
+		Reason: "holds part of " + home.ref().Describe() + " for a while",
+	})
+	p.ensureTask(hold)
+	return hold
+}

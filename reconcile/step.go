@@ -1,0 +1,209 @@
+package reconcile
+
+import (
+	"cmp"
+	"fmt"
+	"iter"
+	"slices"
+
+	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/schema"
+)
+
+// ref names n by the path that it ends at, or if it has none was last seen at.
+func (n *node) ref() diff.Ref {
+	ref := diff.Ref{Kind: n.Kind, Path: n.shownAt}
+	if n.Live != nil {
+		ref.ID = n.Live.ID
+	}
+	if n.After != nil {
+		ref.Path = n.After.Path
+	}
+	return ref
+}
+
+// begin appends a step on n. The pointer is good until the next call.
+func (p *planner) begin(n *node, change diff.Change) *Step {
+	change.Ref = n.ref()
+	p.plan.Steps = append(p.plan.Steps, Step{Number: len(p.plan.Steps) + 1, Change: change, Temporary: n.Temporary, DependsOn: []int{}})
+	return &p.plan.Steps[len(p.plan.Steps)-1]
+}
+
+func (p *planner) create(n, parent *node, name string, change diff.Change) {
+	n.shownAt = parent.ref().Path.Child(name)
+	change.Parent, change.Name = parent.ref(), name
+	s := p.begin(n, change)
+	p.authorize(s, parent)
+	p.recordArrival(s, n, parent, name)
+	if n.Kind == schema.Folder {
+		p.folderSlots.take(s)
+	}
+	n.createdBy, n.childSlots.spare = s.Number, p.limits.Children
+	p.attach(n, parent, name)
+	p.ready.wake(&n.moved)
+}
+
+func (p *planner) delete(t *task) {
+	n, parent := t.node, t.node.now.parent
+	s := p.begin(n, t.Change)
+	if n.emptiedBy > 0 && !n.Temporary {
+		s.Reason = fmt.Sprintf("empty after step %d", n.emptiedBy)
+	}
+	p.authorize(s, n)
+	p.recordDeparture(s, n, nil)
+	p.detach(n)
+	p.ready.wake(&n.moved)
+	p.ready.wake(&parent.childLeft)
+	if n.Kind == schema.Folder {
+		p.folderSlots.release(s)
+		p.ready.wake(&p.folderDeleted)
+	}
+}
+
+func (p *planner) update(t *task) {
+	s := p.begin(t.node, t.Change)
+	p.authorize(s, t.node)
+	t.node.calls.write(s)
+}
+
+func (p *planner) grant(t *task) {
+	n := t.node
+	s := p.begin(n, t.Change)
+	p.authorize(s, n)
+	p.recordGrant(s, n, t.right)
+	n.now.rights = n.now.rights.with(t.right)
+	p.endInterruptions(s, n)
+}
+
+func (p *planner) revoke(t *task) {
+	n := t.node
+	s := p.begin(n, t.Change)
+	p.authorize(s, n)
+	p.recordRevocation(s, n, t.right)
+	p.startInterruptions(s, exposedByRevoking(n, t.right))
+	n.now.rights = n.now.rights.without(t.right)
+}
+
+// relocate gives n a new parent and name, in as many steps as the service
+// needs. A reason marks the relocation as a temporary one.
+func (p *planner) relocate(n, parent *node, name, reason string) {
+	here := n.now.parent
+	if !p.rules.RenamesWhileMoving && parent != here && name != n.name {
+		// Half-way, n must clash with no sibling, and a later run must know it.
+		travelling := n.temporaryName()
+		switch {
+		case name == travelling || n.name == travelling:
+		case n.isPinned() && p.holder(n, here, name) == nil:
+			travelling = name
+		case n.isPinned() && p.holder(n, parent, n.name) == nil:
+			travelling = n.name
+		}
+		p.put(n, here, travelling, reason)
+		p.put(n, parent, travelling, reason)
+	}
+	p.put(n, parent, name, reason)
+}
+
+// put emits one move or rename, unless n is already so placed.
+func (p *planner) put(n, parent *node, name, reason string) {
+	from := n.now.parent
+	if parent == from && name == n.name {
+		return
+	}
+	change := diff.Change{Action: schema.ActionRename, From: n.shownAt, Reason: reason, Parent: parent.ref(), Name: name}
+	if reason == "" {
+		change.Reason = n.task.Reason
+	}
+	if parent != from {
+		change.Action = schema.ActionMove
+	}
+	if parent != from && parent == n.goal.parent && n.task != nil {
+		change.Notes = n.task.Notes
+	}
+	n.shownAt = parent.ref().Path.Child(name)
+	s := p.begin(n, change)
+	s.Path, s.Temporary = n.shownAt, !n.isProgress(parent, name)
+
+	if parent == from {
+		p.authorize(s, n)
+		p.recordRename(s, n, name)
+	} else {
+		p.authorize(s, from, parent)
+		p.recordMove(s, n, parent, name)
+		p.startInterruptions(s, exposedByLeaving(n, parent, currentRights))
+		p.warnAtSizeLimit(s, n)
+		p.ready.wake(&from.childLeft)
+	}
+	p.detach(n)
+	p.attach(n, parent, name)
+	p.endInterruptions(s, n)
+	p.ready.wake(&n.moved)
+}
+
+// isProgress reports whether putting n there makes part of a change, as
+// opposed to making way or going back.
+func (n *node) isProgress(parent *node, name string) bool {
+	if n.After == nil || n.task == nil || n.task.Ref == (diff.Ref{}) {
+		return false
+	}
+	if parent != n.now.parent {
+		return parent == n.goal.parent
+	}
+	return name == n.After.Name
+}
+
+func (p *planner) warnAtSizeLimit(s *Step, n *node) {
+	if limit := p.rules.MoveSize; limit > 0 && n.size == limit {
+		p.plan.Warnings = append(p.plan.Warnings, fmt.Sprintf(
+			"step %d moves %s with exactly %d objects in it; the service refuses that if it counts the folder too",
+			s.Number, s.Describe(), limit))
+	}
+}
+
+// A lapse is an interruption that has not ended yet.
+type lapse struct {
+	right *right
+	index int // in the plan's Interruptions
+}
+
+func (p *planner) startInterruptions(s *Step, exposed iter.Seq[reach]) {
+	for e := range exposed {
+		n := e.object
+		if e.carrier != nil || slices.ContainsFunc(n.lapses, func(l lapse) bool { return l.right == e.right }) {
+			continue
+		}
+		n.lapses = append(n.lapses, lapse{e.right, len(p.plan.Interruptions)})
+		p.openLapses++
+		p.plan.Interruptions = append(p.plan.Interruptions, Interruption{
+			Right:       e.right.Right,
+			PrincipalID: p.plan.Accounts[e.right.Principal].ID,
+			Ref:         n.ref(),
+			FromStep:    s.Number,
+		})
+	}
+}
+
+func (p *planner) endInterruptions(s *Step, top *node) {
+	if p.openLapses == 0 {
+		return
+	}
+	for n := range top.subtree() {
+		n.lapses = slices.DeleteFunc(n.lapses, func(l lapse) bool {
+			if now.carrier(n, l.right) == nil {
+				return false
+			}
+			p.plan.Interruptions[l.index].UntilStep = s.Number
+			p.openLapses--
+			return true
+		})
+	}
+}
+
+// dependOn adds an earlier step, or nothing for zero, keeping the list sorted.
+func (s *Step) dependOn(numbers ...int) {
+	for _, number := range numbers {
+		if i, found := slices.BinarySearchFunc(s.DependsOn, number, cmp.Compare); !found && number != 0 && number != s.Number {
+			s.DependsOn = slices.Insert(s.DependsOn, i, number)
+		}
+	}
+}

@@ -1,0 +1,150 @@
+package reconcile
+
+import (
+	"cmp"
+	"container/heap"
+	"slices"
+
+	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/schema"
+)
+
+// A task is work that remains. Most stand for a change; the others undo a
+// temporary step, and have only an action and a reason.
+type task struct {
+	diff.Change
+	node  *node
+	right *right // for a grant or a revocation
+
+	rank         int
+	done, queued bool
+	finished     signal
+	// visit is the number of the last search for a cycle that passed here.
+	visit int
+}
+
+// A phase is a task's priority. Revoking early and granting late leaves the
+// fewest rights in the way of a move; a grant that a move needs is pulled
+// forward by it.
+type phase int
+
+const (
+	empowering phase = iota // the actor's roles and essential ones, which others rely on
+	placingFolders
+	placingLeaves
+	updating
+	revoking
+	deleting
+	granting
+	disempowering
+)
+
+func (p *planner) phase(t *task) phase {
+	reliedOn := t.right != nil && (t.right.role.Essential || p.actor.includes(t.Principal))
+	switch {
+	case t.Action == schema.ActionGrant && reliedOn:
+		return empowering
+	case t.Action == schema.ActionGrant:
+		return granting
+	case t.Action == schema.ActionRevoke && reliedOn:
+		return disempowering
+	case t.Action == schema.ActionRevoke:
+		return revoking
+	case t.Action == schema.ActionUpdate:
+		return updating
+	case t.Action == schema.ActionDelete:
+		return deleting
+	case t.node.Kind.IsLeaf():
+		return placingLeaves
+	}
+	return placingFolders
+}
+
+func (p *planner) addTasks(changes []diff.Change) {
+	for _, change := range changes {
+		t := &task{Change: change, node: p.byRef[change.Ref]}
+		switch change.Action {
+		case schema.ActionGrant, schema.ActionRevoke:
+			t.right = p.rights.get(diff.Right{Principal: change.Principal, Role: change.Role})
+			if t.node.grantTasks == nil {
+				t.node.grantTasks = map[*right]*task{}
+			}
+			t.node.grantTasks[t.right] = t
+		case schema.ActionUpdate:
+		default:
+			t.node.task = t
+		}
+		p.tasks = append(p.tasks, t)
+	}
+	// What an interrupted apply left in a holding folder comes first.
+	var leftovers []*task
+	for _, n := range p.nodes {
+		if n.task == nil && !n.isFinished() {
+			n.task = undoTask(n)
+			leftovers = append(leftovers, n.task)
+		}
+	}
+	slices.SortStableFunc(p.tasks, func(a, b *task) int { return cmp.Compare(p.phase(a), p.phase(b)) })
+	p.tasks = slices.Concat(leftovers, p.tasks)
+	for rank, t := range p.tasks {
+		t.rank = rank
+		if p.phase(t) < granting {
+			p.ready.add(t)
+		}
+	}
+}
+
+// undoTask returns the task that tidies up after a temporary step.
+func undoTask(n *node) *task {
+	if n.Temporary {
+		return &task{node: n, Change: diff.Change{Action: schema.ActionDelete, Reason: "the holding folder is drained"}}
+	}
+	return &task{node: n, Change: diff.Change{Action: schema.ActionMove, Reason: "returns to its folder"}}
+}
+
+// ensureTask is for a node that a temporary step has made unfinished.
+func (p *planner) ensureTask(n *node) {
+	if n.task == nil || n.task.done {
+		n.task = undoTask(n)
+		n.task.rank = len(p.tasks)
+		p.tasks = append(p.tasks, n.task)
+	}
+	p.ready.add(n.task)
+}
+
+// A signal holds the tasks to try again when something happens. A missed
+// signal costs at most a better order: the search for a cycle tries again too.
+type signal []*task
+
+// A queue holds the tasks worth trying, by rank.
+type queue []*task
+
+func (q *queue) add(t *task) {
+	if !t.done && !t.queued {
+		t.queued = true
+		heap.Push(q, t)
+	}
+}
+
+func (q *queue) take() *task {
+	t := heap.Pop(q).(*task)
+	t.queued = false
+	return t
+}
+
+func (q *queue) wake(s *signal) {
+	for _, t := range *s {
+		q.add(t)
+	}
+	*s = nil
+}
+
+func (q queue) Len() int           { return len(q) }
+func (q queue) Less(i, j int) bool { return q[i].rank < q[j].rank }
+func (q queue) Swap(i, j int)      { q[i], q[j] = q[j], q[i] }
+func (q *queue) Push(t any)        { *q = append(*q, t.(*task)) }
+func (q *queue) Pop() any {
+	t := (*q)[len(*q)-1]
+	*q = (*q)[:len(*q)-1]
+	return t
+}
