@@ -1,0 +1,182 @@
+package sandbox
+
+import (
+	"cmp"
+	"encoding/json"
+	"reflect"
+	"time"
+
+	"github.com/orgtree/orgtree/schema"
+)
+
+type clusterCreation struct {
+	Name     string      `json:"name"`
+	Provider string      `json:"provider"`
+	Spec     clusterSpec `json:"spec"`
+}
+
+type clusterUpdate struct {
+	clusterSpec
+	Version string `json:"cockroach_version"`
+}
+
+type clusterList struct {
+	Clusters   []clusterReply `json:"clusters"`
+	Pagination *pagination    `json:"pagination"`
+}
+
+func (s *Server) listClusters(c *call) (clusterList, error) {
+	inactive := c.URL.Query().Get("show_inactive") == "true" && c.caller.holds(s.root, clusterReaders...)
+	visible := s.all(schema.Cluster, func(o *object) bool {
+		return (inactive || !o.deleted) && c.caller.holds(o, clusterReaders...)
+	})
+	clusters, next, err := page(c, visible, (*object).sortKey, s.opts.MaxPageSize, 0)
+	return clusterList{render(clusters, describeCluster), next}, err
+}
+
+// getCluster answers for a deleted cluster too, as the service does.
+func (s *Server) getCluster(c *call) (clusterReply, error) {
+	o := s.objects[c.PathValue("id")]
+	if o == nil || o.cluster == nil {
+		return clusterReply{}, notFound("cluster not found")
+	}
+	return describeCluster(o), c.require(o, clusterReaders...)
+}
+
+func (s *Server) createCluster(c *call) (clusterReply, error) {
+	request, err := decode[clusterCreation](c)
+	if err != nil {
+		return clusterReply{}, err
+	}
+	spec := request.Spec
+	parent, err := s.findParent(valueOr(spec.ParentID, ""))
+	if err != nil {
+		return clusterReply{}, err
+	}
+	o := &object{kind: schema.Cluster, name: request.Name, labels: copyLabels(spec.Labels)}
+	shape, shapeErr := newShape(request.Provider, spec)
+	protected, protectionErr := spec.protection(false)
+	err = cmp.Or(
+		c.require(parent, clusterAdmin, clusterCreator),
+		checkClusterName(o.name),
+		checkLabels(o.labels),
+		shapeErr,
+		protectionErr,
+		s.checkRoom(o, parent),
+	)
+	if err != nil {
+		return clusterReply{}, err
+	}
+	o.cluster = newCluster(c.caller.id, time.Now().UTC())
+	o.cluster.shape, o.cluster.protected, o.cluster.readyAt = shape, protected, time.Now().Add(s.opts.CreateTime)
+	if spec.Dedicated != nil && spec.Dedicated.Version != "" {
+		o.cluster.version = spec.Dedicated.Version + ".0"
+	}
+	s.add(o, parent)
+	c.caller.grants[grant{clusterAdmin, o}] = true
+	s.recordOn(c, "CREATE_CLUSTER", o)
+
+	// However quick the sandbox, a client must not take the reply for readiness.
+	created := describeCluster(o)
+	created.State = "CREATING"
+	return created, nil
+}
+
+func (s *Server) updateCluster(c *call) (clusterReply, error) {
+	request, err := decode[clusterUpdate](c)
+	if err != nil {
+		return clusterReply{}, err
+	}
+	o, err := s.find(schema.Cluster, c.PathValue("id"))
+	if err != nil {
+		return clusterReply{}, err
+	}
+	parent, err := s.findParent(valueOr(request.ParentID, o.parentID()))
+	if err != nil {
+		return clusterReply{}, err
+	}
+	if err := request.authorize(c, o, parent); err != nil {
+		return clusterReply{}, err
+	}
+	if o.cluster.state() != "CREATED" {
+		return clusterReply{}, errLocked
+	}
+	shape, shapeErr := o.cluster.updated(request.clusterSpec)
+	protected, protectionErr := request.protection(o.cluster.protected)
+	if err := cmp.Or(request.checkVersion(), shapeErr, protectionErr, checkLabels(request.Labels), s.checkRoom(o, parent)); err != nil {
+		return clusterReply{}, err
+	}
+
+	if !reflect.DeepEqual(shape, o.cluster.shape) {
+		o.cluster.unlockedAt = time.Now().Add(s.opts.LockTime)
+	}
+	o.cluster.shape, o.cluster.protected = shape, protected
+	o.moveTo(parent)
+	if request.Labels != nil {
+		o.labels = request.Labels
+	}
+	if request.Version != "" {
+		o.cluster.version = request.Version + ".0"
+	}
+	s.recordOn(c, "UPDATE_CLUSTER", o)
+	return describeCluster(o), nil
+}
+
+func (u clusterUpdate) edits() bool {
+	return u.reshapes() || u.Labels != nil || u.DeleteProtection != ""
+}
+
+func (u clusterUpdate) checkVersion() error {
+	if u.Version != "" && (u.edits() || u.ParentID != nil) {
+		return invalid("cockroach_version must be updated alone")
+	}
+	return nil
+}
+
+// authorize lets a move through if the caller's roles suffice by either of the
+// vendor's accounts: a folder role or a cluster role, at both ends.
+func (u clusterUpdate) authorize(c *call, o, parent *object) error {
+	asOperator := c.require(o, clusterAdmin, clusterOperator)
+	if parent != o.parent {
+		asMover := c.requireAtBothEnds(o.parent, parent, folderAdmin, folderMover, clusterAdmin, clusterOperator)
+		if asMover != nil || !u.edits() {
+			return asMover
+		}
+	}
+	return asOperator
+}
+
+func (s *Server) deleteCluster(c *call) (clusterReply, error) {
+	o, err := s.target(c, schema.Cluster, clusterAdmin)
+	if err != nil {
+		return clusterReply{}, err
+	}
+	if o.cluster.protected {
+		return clusterReply{}, invalid("%s has delete protection enabled", o)
+	}
+	o.cluster.deletedAt = time.Now().UTC()
+	s.remove(o)
+	s.recordOn(c, "DELETE_CLUSTER", o)
+	return describeCluster(o), nil
+}
+
+func (s *Server) getBackups(c *call) (backups, error) {
+	o, err := s.target(c, schema.Cluster, clusterReaders...)
+	if err != nil {
+		return backups{}, err
+	}
+	return o.cluster.backups, nil
+}
+
+func (s *Server) updateBackups(c *call) (backups, error) {
+	o, err := s.target(c, schema.Cluster, clusterAdmin, clusterOperator)
+	if err != nil {
+		return backups{}, err
+	}
+	updated := o.cluster.backups
+	if err := json.Unmarshal(c.body, &updated); err != nil {
+		return backups{}, invalid("malformed request: %v", err)
+	}
+	o.cluster.backups = updated
+	return updated, nil
+}
