@@ -43,3 +43,20 @@ func parsePrincipal(text string) (schema.Principal, error) {
 	return "", fmt.Errorf("%q is not an IAM member; write an email, group:EMAIL, serviceAccount:EMAIL, "+
 		"domain:DOMAIN, principal://… or principalSet://…", text)
 }
+
+// principalOf names a member of a live policy. One of a type newer than this
+// release keeps its spelling.
+func principalOf(member string) schema.Principal {
+	if principal, err := parsePrincipal(member); err == nil {
+		return principal
+	}
+	return schema.Principal(member)
+}
+
+// memberOf is the reverse of principalOf.
+func memberOf(principal schema.Principal) string {
+	if emailAddress.MatchString(string(principal)) {
+		return "user:" + string(principal)
+	}
+	return string(principal)
+}

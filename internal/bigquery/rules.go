@@ -10,6 +10,7 @@ import (
 
 // The service's quotas for one project and region.
 const (
+	callsPerMinute       = 6000
 	folderMovesPerMinute = 6
 	assetMovesPerMinute  = 60
 )
