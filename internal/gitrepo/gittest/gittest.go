@@ -1,0 +1,85 @@
+// Package gittest makes real git repositories for tests.
+package gittest
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+// A Repo is a working tree in a temporary folder. Its methods fail the test
+// on any error.
+type Repo struct {
+	Dir string
+	t   testing.TB
+}
+
+// New makes an empty repository on the branch main. It skips the test if git
+// is not installed.
+func New(t testing.TB) *Repo {
+	t.Helper()
+	if _, err := exec.LookPath("git"); err != nil {
+		t.Skip("git is not installed")
+	}
+	r := &Repo{t.TempDir(), t}
+	r.Git("init", "--initial-branch=main")
+	r.Git("config", "uploadpack.allowFilter", "true")
+	r.Git("config", "uploadpack.allowAnySHA1InWant", "true")
+	return r
+}
+
+// URL returns the address to fetch from. A plain path would ignore --depth.
+func (r *Repo) URL() string { return "file://" + filepath.ToSlash(r.Dir) }
+
+// Clone runs git clone with the given options.
+func (r *Repo) Clone(options ...string) *Repo {
+	r.t.Helper()
+	clone := &Repo{r.t.TempDir(), r.t}
+	clone.Git(append(append([]string{"clone"}, options...), r.URL(), ".")...)
+	return clone
+}
+
+// Command prepares a git command that ignores the machine's configuration.
+func (r *Repo) Command(args ...string) *exec.Cmd {
+	cmd := exec.Command("git", append([]string{
+		"-c", "user.name=Test", "-c", "user.email=test@example.com", "-c", "gc.auto=0", "-c", "maintenance.auto=false",
+	}, args...)...)
+	cmd.Dir = r.Dir
+	// Not the whole environment: under a git hook, GIT_DIR names the real repository.
+	cmd.Env = []string{"PATH=" + os.Getenv("PATH"), "GIT_CONFIG_GLOBAL=" + os.DevNull, "GIT_CONFIG_NOSYSTEM=1"}
+	return cmd
+}
+
+// Git runs git and returns its output, trimmed.
+func (r *Repo) Git(args ...string) string {
+	r.t.Helper()
+	var stderr strings.Builder
+	cmd := r.Command(args...)
+	cmd.Stderr = &stderr
+	out, err := cmd.Output()
+	if err != nil {
+		r.t.Fatalf("git %s: %v\n%s", strings.Join(args, " "), err, &stderr)
+	}
+	return strings.TrimSpace(string(out))
+}
+
+// Path returns the full path of a file in the working tree.
+func (r *Repo) Path(name string) string { return filepath.Join(r.Dir, filepath.FromSlash(name)) }
+
+// Commit writes files, commits the whole working tree and returns the commit's id.
+func (r *Repo) Commit(files map[string]string) string {
+	r.t.Helper()
+	for name, content := range files {
+		if err := os.MkdirAll(filepath.Dir(r.Path(name)), 0o755); err != nil {
+			r.t.Fatal(err)
+		}
+		if err := os.WriteFile(r.Path(name), []byte(content), 0o644); err != nil {
+			r.t.Fatal(err)
+		}
+	}
+	r.Git("add", "--all")
+	r.Git("commit", "--allow-empty", "--message=Edit")
+	return r.Git("rev-parse", "HEAD")
+}
