@@ -1,0 +1,108 @@
+package report
+
+import (
+	"fmt"
+	"strconv"
+	"unicode/utf8"
+
+	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/reconcile"
+)
+
+// Plan writes the steps, then what follows from them, and the verdict last,
+// where the eye rests.
+func (t Terminal) Plan(plan *reconcile.Plan) {
+	steps := shownSteps(plan)
+	for _, step := range steps {
+		t.step(step, len(steps))
+	}
+	if len(steps) > 0 {
+		t.Line("")
+		t.access(&plan.Diff)
+	}
+	t.section(yellow, "Interrupted on the way", foldInterruptions(plan))
+	t.section(plain, "Notes", stepNotes(plan))
+	t.section(yellow, "Warnings", plan.Warnings)
+	t.section(boldRed, "Blocked", plan.Blocked)
+
+	switch {
+	case len(steps) > 0:
+		t.linef(bold, "Plan: %s", Summary(plan))
+	case len(plan.Blocked) == 0:
+		t.linef(bold, "No changes. The live state matches the tree.")
+	}
+}
+
+func (t Terminal) step(step reconcile.Step, total int) {
+	s := signStyles[signs[step.Action]]
+	if step.Temporary {
+		s = faint
+	}
+	t.linef(s, "%s  %s", stepNumber(step, total), StepLine(step))
+}
+
+func stepNumber(step reconcile.Step, total int) string {
+	number := ""
+	if step.Number > 0 {
+		number = strconv.Itoa(step.Number)
+	}
+	return fmt.Sprintf("%*s", max(3, len(strconv.Itoa(total))), number)
+}
+
+func (t Terminal) access(d *diff.Diff) {
+	const widestColumn = 48
+	t.linef(bold, "Access")
+	lines := foldAccess(d)
+	whoWidth, whatWidth := 0, 0
+	what := func(line accessLine) string { return fmt.Sprintf("%ss %s on %s", line.Change, line.Role, line.On) }
+	for _, line := range lines {
+		whoWidth = max(whoWidth, min(widestColumn, utf8.RuneCountInString(line.Who)))
+		whatWidth = max(whatWidth, min(widestColumn, utf8.RuneCountInString(what(line))))
+	}
+	for _, line := range lines {
+		sign, through, mark := "+", "through", ""
+		if line.Change == diff.Lose {
+			sign, through = "-", "held through"
+		}
+		s := signStyles[sign]
+		if line.Emphasis != "" {
+			s, mark = bold+";"+s, "  ["+line.Emphasis+"]"
+		}
+		t.linef(s, "  %s %-*s  %-*s   %s %s%s", sign, whoWidth, line.Who, whatWidth, what(line), through, line.Through, mark)
+	}
+	if len(lines) == 0 {
+		t.Line("  Nobody gains or loses access to anything that stays.")
+	}
+	if note := d.Desired.Rules.AccessNote; note != "" {
+		t.linef(faint, "  %s", note)
+	}
+	t.Line("")
+}
+
+// Progress tells of a step that has just ended.
+func (t Terminal) Progress(outcome reconcile.Outcome, total int) {
+	s, status := plain, "done"
+	if outcome.Err != nil {
+		s, status = red, "FAILED"
+	}
+	change := outcome.Step.Change
+	what := change.Describe()
+	if change.Role != "" {
+		what = fmt.Sprintf("%s of %s on %s", change.Role, change.Principal, place(change.Path))
+	}
+	t.linef(s, "%s  %-6s  %s %s", stepNumber(outcome.Step, total), status, change.Action, what)
+}
+
+// Unfinished accounts for every step of an apply that stopped short.
+func (t Terminal) Unfinished(result reconcile.Result) {
+	total := len(result.Done) + len(result.Failed) + len(result.NotRun)
+	line := func(step reconcile.Step) string { return stepNumber(step, total) + "  " + StepLine(step) }
+	var failed []string
+	for _, outcome := range result.Failed {
+		failed = append(failed, line(outcome.Step), "       "+outcome.Err.Error())
+	}
+	t.section(plain, "Done", mapped(result.Done, line))
+	t.section(red, "Failed", failed)
+	t.section(yellow, "Never ran", mapped(result.NotRun, line))
+	t.Line("Run apply again to finish: it plans afresh from what is live.")
+}

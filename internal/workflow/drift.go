@@ -1,0 +1,50 @@
+package workflow
+
+import (
+	"context"
+	"time"
+
+	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/reconcile"
+	"github.com/orgtree/orgtree/schema"
+)
+
+// Unlisted is the action of a finding that an apply would leave as it is.
+const Unlisted schema.Action = "unlisted"
+
+// Drift is all that differs between a tree and the live state.
+type Drift struct {
+	// Plan is what an apply would do about it.
+	Plan     *reconcile.Plan
+	Findings []Finding
+}
+
+// A Finding is one difference, given as the change that would undo it.
+type Finding struct {
+	diff.Change
+	// By and At say who caused it and when, if that is known beyond doubt.
+	By string    `json:"by,omitzero"`
+	At time.Time `json:"at,omitzero"`
+}
+
+// DetectDrift compares tree with the live state.
+func DetectDrift(ctx context.Context, reader reconcile.Reader, tree *schema.Tree) (*Drift, error) {
+	plan, err := Plan(ctx, reader, tree)
+	if err != nil {
+		return nil, err
+	}
+	drift := &Drift{Plan: plan}
+	for _, change := range plan.Changes {
+		drift.Findings = append(drift.Findings, Finding{Change: change})
+	}
+	for _, ref := range plan.Unlisted {
+		drift.Findings = append(drift.Findings, Finding{Change: diff.Change{Action: Unlisted, Ref: ref, Reason: "not in the tree"}})
+	}
+	for _, o := range plan.Objects {
+		if o.Temporary {
+			leftover := diff.Change{Action: schema.ActionDelete, Ref: o.Ref(), Reason: "left by an interrupted apply"}
+			drift.Findings = append(drift.Findings, Finding{Change: leftover})
+		}
+	}
+	return drift, nil
+}
