@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/orgtree/orgtree/internal/spelling"
 	"github.com/orgtree/orgtree/internal/suggest"
 )
 
@@ -101,7 +102,7 @@ func (l *loader) keyHint(key string, body field, kind Kind) string {
 		return !l.rules.hasKey(kind, key)
 	})
 	hint := "the keys here are " + joinWords(known, "and")
-	_, isRole := l.roles[roleKey(key)]
+	_, isRole := l.roles[spelling.Role(key)]
 	switch {
 	case isRole && slices.Contains(known, "grants"):
 		return `a role belongs under "grants"`

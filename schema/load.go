@@ -52,7 +52,7 @@ type loader struct {
 	root  *source
 
 	sources map[string]*source // by path in dir; nil if unreadable
-	roles   map[string]string  // canonical names, by roleKey
+	roles   map[string]string  // canonical names, by [spelling.Role]
 	teams   map[string]*team
 
 	bytes, values, includes int // used so far

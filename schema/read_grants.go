@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"maps"
 	"slices"
-	"strings"
 
 	"gopkg.in/yaml.v3"
 
+	"github.com/orgtree/orgtree/internal/spelling"
 	"github.com/orgtree/orgtree/internal/suggest"
 	"github.com/orgtree/orgtree/internal/yamlfile"
 )
@@ -33,17 +33,11 @@ func compareGrants(a, b Grant) int {
 	return cmp.Or(cmp.Compare(a.Role, b.Role), cmp.Compare(a.Principal, b.Principal))
 }
 
-// roleKey is the same for "Cluster Admin", "cluster-admin" and "CLUSTER_ADMIN".
-func roleKey(name string) string {
-	words := strings.FieldsFunc(name, func(r rune) bool { return r == '_' || r == '-' || yamlfile.IsSpace(r) })
-	return strings.ToUpper(strings.Join(words, "_"))
-}
-
 func indexRoles(roles []Role) map[string]string {
 	index := map[string]string{}
 	for _, role := range roles {
-		for _, spelling := range append([]string{role.Name}, role.Aliases...) {
-			index[roleKey(spelling)] = role.Name
+		for _, name := range append([]string{role.Name}, role.Aliases...) {
+			index[spelling.Role(name)] = role.Name
 		}
 	}
 	return index
@@ -52,7 +46,7 @@ func indexRoles(roles []Role) map[string]string {
 // readRole returns the canonical name of the role that is f's key.
 func (l *loader) readRole(f field, scope Kind) string {
 	typed := yamlfile.Trim(f.Name())
-	name, known := l.roles[roleKey(typed)]
+	name, known := l.roles[spelling.Role(typed)]
 	role := l.rules.Role(cmp.Or(name, typed))
 	switch {
 	case l.stopped || slices.Contains(role.Scopes, scope):
@@ -71,7 +65,7 @@ func (l *loader) readRole(f field, scope Kind) string {
 }
 
 func (l *loader) roleHint(typed string, scope Kind) string {
-	if key, ok := suggest.Closest(roleKey(typed), maps.Keys(l.roles)); ok {
+	if key, ok := suggest.Closest(spelling.Role(typed), maps.Keys(l.roles)); ok {
 		return `did you mean "` + l.roles[key] + `"?`
 	}
 	var grantable []string
@@ -132,7 +126,7 @@ func (l *loader) members(name string, use Position) []Principal {
 // expand returns the principal that item names, or the members of its team.
 func (l *loader) expand(file *source, item *yaml.Node) []Principal {
 	typed, pos := yamlfile.Trim(yamlfile.Text(item)), file.at(item)
-	if name, ok := teamName(typed); ok {
+	if name, ok := spelling.Team(typed); ok {
 		members := l.members(name, pos)
 		if !l.spend(pos, len(members)) {
 			return nil
@@ -151,13 +145,8 @@ func (l *loader) expand(file *source, item *yaml.Node) []Principal {
 	return []Principal{principal}
 }
 
-func teamName(typed string) (string, bool) {
-	prefix, name, ok := strings.Cut(typed, ":")
-	return yamlfile.Trim(name), ok && strings.EqualFold(yamlfile.Trim(prefix), "team")
-}
-
 func (l *loader) readActor(f field) Principal {
-	if _, ok := teamName(f.text()); ok {
+	if _, ok := spelling.Team(f.text()); ok {
 		l.errorf(f.valuePos(), "the actor cannot be a team; name the one account that applies the tree")
 	} else if principals := l.expand(f.file, f.Value); principals != nil {
 		return principals[0]
