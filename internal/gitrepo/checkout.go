@@ -104,8 +104,8 @@ func (c *checkout) resolve(rev string) (string, error) {
 		return "", errors.New("write the revision as a branch, tag or commit id, with ~N or ^ if needed")
 	}
 	name, ancestry := parts[1], parts[2]
-	if plumbing.IsHash(name) && ancestry == "" && c.repo.Storer.HasEncodedObject(plumbing.NewHash(name)) != nil {
-		return strings.ToLower(name), nil // a remote store may have it
+	if plumbing.IsHash(rev) {
+		return strings.ToLower(rev), nil // even if it is not here: a remote store may have it
 	}
 	// As in git, a branch called "add" comes before a commit whose id starts so.
 	for _, rule := range plumbing.RefRevParseRules {
