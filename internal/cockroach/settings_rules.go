@@ -7,6 +7,7 @@ import (
 	"net/netip"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/orgtree/orgtree/internal/suggest"
@@ -27,6 +28,8 @@ const (
 var (
 	labelKey   = regexp.MustCompile(`^[a-z][a-z0-9_-]{0,62}$`)
 	labelValue = regexp.MustCompile(`^[a-z0-9_-]{0,63}$`)
+	// The size in GCP's n2-standard-8, AWS's m6i.2xlarge and Azure's Standard_D8s_v5.
+	machineNames = regexp.MustCompile(`^\w+-(?:standard|highmem|highcpu)-(\d{1,3})$|^\w+\.(\d{0,3})xlarge$|^Standard_[A-Z]+(\d{1,3})[a-z]*_v\d+$`)
 )
 
 // plansOf lists the settings that only some plans have.
@@ -61,7 +64,9 @@ func (settingsRules) Check(kind schema.Kind, desired schema.Settings) []schema.S
 	m.checkChoice("network_visibility", desired.NetworkVisibility, "PUBLIC", "PRIVATE")
 	m.checkCIDR(desired.CIDRRange)
 	m.checkRegions(desired)
-	m.addIf(desired.VCPUs != 0 && desired.MachineType != "", "machine_type", "machine_type and vcpus both choose the machine; keep one")
+	if size := machineSize(desired.MachineType); size != 0 && desired.VCPUs != 0 {
+		m.addIf(size != desired.VCPUs, "machine_type", "%s has %d vCPUs, not %d; keep either machine_type or vcpus", desired.MachineType, size, desired.VCPUs)
+	}
 	m.checkFit(desired, desired.Plan, desired.Cloud)
 	return m
 }
@@ -70,19 +75,17 @@ func (settingsRules) CheckCreate(kind schema.Kind, desired schema.Settings) ([]s
 	if kind != schema.Cluster {
 		return nil, nil
 	}
-	var m mistakes
 	if missing := missingAtCreation(desired); len(missing) > 0 {
-		m.addIf(true, "", "a new cluster needs %s; add what is missing, or correct the name if the cluster exists", strings.Join(missing, ", "))
-		return nil, m
+		message := "a new cluster needs " + strings.Join(missing, ", ") + "; add what is missing, or correct the name if the cluster exists"
+		return nil, []schema.SettingError{{Message: message}}
 	}
 	if desired.Plan == advanced {
 		return nil, nil
 	}
-	m.checkUsageLimits(desired, schema.Settings{})
 	if opensAllowlist(desired) {
-		return []string{"OPEN TO THE INTERNET: its IP allowlist will admit every address (0.0.0.0/0)"}, m
+		return []string{"OPEN TO THE INTERNET: its IP allowlist will admit every address (0.0.0.0/0)"}, nil
 	}
-	return []string{"starts with an empty IP allowlist, so nothing can connect until you add an entry"}, m
+	return []string{"starts with an empty IP allowlist, so nothing can connect until you add an entry"}, nil
 }
 
 func missingAtCreation(s schema.Settings) []string {
@@ -137,7 +140,6 @@ func (settingsRules) CheckUpdate(kind schema.Kind, live, desired schema.Settings
 			m.addIf(plan == basic && live.UpgradeType == manual, c.Key, "a change to BASIC needs automatic upgrades beforehand; apply upgrade_type: AUTOMATIC first")
 		}
 	}
-	m.checkUsageLimits(desired, live)
 	return m
 }
 
@@ -210,15 +212,20 @@ func (m *mistakes) checkRegionChange(live, desired schema.Settings, plan string)
 		"a single-region BASIC cluster cannot gain regions; keep only %s", regionNames(live.Regions))
 }
 
-// checkUsageLimits holds a BASIC cluster to having both of its limits or neither.
-func (m *mistakes) checkUsageLimits(desired, live schema.Settings) {
-	if desired.RequestUnitLimit == 0 && desired.StorageMiBLimit == 0 {
-		return
+// machineSize reads the vCPUs from the name of a machine type, or returns zero.
+func machineSize(machineType string) int {
+	match := machineNames.FindStringSubmatch(machineType)
+	switch {
+	case strings.HasSuffix(machineType, ".large"):
+		return 2
+	case match == nil:
+		return 0
 	}
-	units := isLimit(cmp.Or(desired.RequestUnitLimit, live.RequestUnitLimit))
-	storage := isLimit(cmp.Or(desired.StorageMiBLimit, live.StorageMiBLimit))
-	unchanged := units == isLimit(live.RequestUnitLimit) && storage == isLimit(live.StorageMiBLimit)
-	m.addIf(units != storage && !unchanged, "", "request_unit_limit and storage_mib_limit go together; give both a number, or neither")
+	n, _ := strconv.Atoi(cmp.Or(match[1], match[2], match[3], "1")) // the pattern admits only digits
+	if strings.HasSuffix(machineType, "xlarge") {
+		return 4 * n
+	}
+	return n
 }
 
 func writtenKeys(s schema.Settings) []string {
@@ -233,8 +240,6 @@ func writtenKeys(s schema.Settings) []string {
 }
 
 func opensAllowlist(s schema.Settings) bool { return s.OpenIPAllowlist != nil && *s.OpenIPAllowlist }
-
-func isLimit(n int) bool { return n != 0 && n != schema.Unlimited }
 
 func countsNodes(regions []schema.Region) bool {
 	return slices.ContainsFunc(regions, func(r schema.Region) bool { return r.Nodes > 0 })

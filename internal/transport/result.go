@@ -51,6 +51,8 @@ func (r result) final() (*http.Response, error) {
 		return nil, fmt.Errorf("%w (%s); lower --rate, or try again later", ErrThrottled, r)
 	case r.redirected():
 		err = fmt.Errorf("%s; redirects are not followed, so check the endpoint", r)
+	case err == nil && r.write && (r.reply.StatusCode == http.StatusGatewayTimeout || r.reply.StatusCode == statusCancelled):
+		err = fmt.Errorf("%w at a gateway: %s", ErrTimeout, r)
 	case err == nil && r.write && r.failed():
 		err = errors.New(r.String())
 	case err == nil:

@@ -33,6 +33,7 @@ func (rs *retries) after(r result) (pause time.Duration, again bool) {
 	case r.throttled():
 		rs.throttles++
 		pause, again = rs.backoff(rs.throttles), rs.throttles < maxThrottles
+	case r.err == nil && r.reply.StatusCode == http.StatusNotImplemented:
 	case r.failed() && (!r.write || !r.sent):
 		rs.failures++
 		pause, again = rs.backoff(rs.failures), rs.failures < maxFailures

@@ -28,6 +28,9 @@ import (
 var (
 	// ErrOutcomeUnknown marks a write that the service may have carried out.
 	ErrOutcomeUnknown = errors.New("the outcome is unknown")
+	// ErrTimeout marks a request that the service may still be working on, so
+	// that finding no trace of it proves nothing.
+	ErrTimeout = errors.New("timed out")
 	// ErrReadOnly marks a write that a read-only client did not send.
 	ErrReadOnly = errors.New("this client is read-only")
 	// ErrThrottled marks a request that the service kept turning away.
@@ -129,7 +132,7 @@ func (t *roundTripper) attempt(req *http.Request, body []byte, write bool) (resu
 	if write {
 		ctx = context.WithoutCancel(ctx)
 	}
-	ctx, cancel := context.WithTimeoutCause(ctx, t.Timeout, fmt.Errorf("no reply within %s", t.Timeout))
+	ctx, cancel := context.WithTimeoutCause(ctx, t.Timeout, fmt.Errorf("%w after %s", ErrTimeout, t.Timeout))
 	defer cancel()
 	var connected atomic.Bool
 	ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{
@@ -144,6 +147,9 @@ func (t *roundTripper) attempt(req *http.Request, body []byte, write bool) (resu
 	}
 	if r.err != nil && !write && req.Context().Err() != nil {
 		return result{}, context.Cause(req.Context())
+	}
+	if r.err != nil && ctx.Err() != nil {
+		r.err = context.Cause(ctx)
 	}
 	r.sent = connected.Load()
 	r.redact(token)

@@ -156,8 +156,8 @@ func replyError(w http.ResponseWriter, err error) {
 // A failure is an error reply. Its Code is gRPC's.
 type failure struct {
 	status  int
-	Code    int        `json:"code"`
-	Message string     `json:"message"`
+	Code    int       `json:"code"`
+	Message string    `json:"message"`
 	Details [0]string `json:"details"`
 }
 

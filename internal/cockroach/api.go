@@ -1,0 +1,153 @@
+package cockroach
+
+import (
+	"context"
+	"net/http"
+	"strconv"
+)
+
+// Every endpoint that the backend uses.
+const (
+	routeOrganization    = "/api/v1/organization"
+	routeFolders         = "/api/v1/folders"
+	routeFolder          = "/api/v1/folders/{}"
+	routeClusters        = "/api/v1/clusters"
+	routeCluster         = "/api/v1/clusters/{}"
+	routeRoles           = "/api/v1/roles"
+	routeRolesOf         = "/api/v1/roles/{}"
+	routeRole            = "/api/v1/roles/{}/{}/{}/{}"
+	routePerson          = "/api/v1/users/persons-by-email"
+	routeServiceAccounts = "/api/v1/service-accounts"
+	routeAuditLog        = "/api/v1/auditlogevents"
+	routePeople          = "/api/scim/v2/Users"
+	routeGroups          = "/api/scim/v2/Groups"
+)
+
+func (c client) organization(ctx context.Context) (organization, error) {
+	r := get(routeOrganization)
+	org, err := call[organization](ctx, c, r)
+	if err == nil && org.ID == "" {
+		err = r.malformed("it has no id")
+	}
+	return org, err
+}
+
+func (c client) folders(ctx context.Context) ([]folder, error) {
+	return list(ctx, c, get(routeFolders), func(p folderPage) []folder { return p.Folders })
+}
+
+// folder reports a folder that does not exist as the zero folder.
+func (c client) folder(ctx context.Context, id string) (folder, error) {
+	r := get(routeFolder, id)
+	f, err := call[folder](ctx, c, r)
+	if hasStatus(err, http.StatusNotFound) {
+		return folder{}, nil
+	}
+	if err == nil && f.ID != id {
+		err = r.malformed("it describes another folder")
+	}
+	return f, err
+}
+
+func (c client) createFolder(ctx context.Context, spec folderSpec) (folder, error) {
+	return send[folder](ctx, c, newRequest(http.MethodPost, routeFolders), spec)
+}
+
+func (c client) updateFolder(ctx context.Context, id string, spec folderSpec) (folder, error) {
+	return send[folder](ctx, c, newRequest(http.MethodPatch, routeFolder, id), spec)
+}
+
+func (c client) deleteFolder(ctx context.Context, id string) error {
+	_, err := call[struct{}](ctx, c, newRequest(http.MethodDelete, routeFolder, id))
+	return err
+}
+
+// clusters leaves out deleted and failed clusters, unless asked for the inactive too.
+func (c client) clusters(ctx context.Context, inactive bool) ([]cluster, error) {
+	r := get(routeClusters)
+	if inactive {
+		r.query.Set("show_inactive", "true")
+	}
+	return list(ctx, c, r, func(p clusterPage) []cluster { return p.Clusters })
+}
+
+// cluster reports a cluster that does not exist as DELETED, as the service
+// itself does for a while.
+func (c client) cluster(ctx context.Context, id string) (cluster, error) {
+	r := get(routeCluster, id)
+	found, err := call[cluster](ctx, c, r)
+	if hasStatus(err, http.StatusNotFound) {
+		return cluster{ID: id, State: stateDeleted}, nil
+	}
+	if err == nil && (found.ID != id || found.State == "") {
+		err = r.malformed("it lacks the cluster's id or state")
+	}
+	return found, err
+}
+
+func (c client) createCluster(ctx context.Context, creation clusterCreation) (cluster, error) {
+	return send[cluster](ctx, c, newRequest(http.MethodPost, routeClusters), creation)
+}
+
+func (c client) updateCluster(ctx context.Context, id string, spec clusterSpec) (cluster, error) {
+	return send[cluster](ctx, c, newRequest(http.MethodPatch, routeCluster, id), spec)
+}
+
+func (c client) deleteCluster(ctx context.Context, id string) (cluster, error) {
+	return call[cluster](ctx, c, newRequest(http.MethodDelete, routeCluster, id))
+}
+
+func (c client) roles(ctx context.Context) ([]rolePage, error) {
+	return pages[rolePage](ctx, c, get(routeRoles))
+}
+
+func (c client) rolesOf(ctx context.Context, principalID string) (holdings, error) {
+	return c.holdings(ctx, get(routeRolesOf, principalID))
+}
+
+// changeRole adds a role with POST, or removes it with DELETE.
+func (c client) changeRole(ctx context.Context, method, principalID string, r role) (holdings, error) {
+	return c.holdings(ctx, newRequest(method, routeRole, principalID, r.Resource.Type, r.Resource.ID, r.Name))
+}
+
+func (c client) holdings(ctx context.Context, r request) (holdings, error) {
+	held, err := call[holdings](ctx, c, r)
+	if err == nil && held.Roles == nil {
+		err = r.malformed("it has no list of roles")
+	}
+	return held, err
+}
+
+// personID returns "" for an email that the organization does not know.
+func (c client) personID(ctx context.Context, email string) (string, error) {
+	r := get(routePerson)
+	r.query.Set("email", email)
+	found, err := call[personReply](ctx, c, r)
+	if hasStatus(err, http.StatusNotFound) {
+		return "", nil
+	}
+	return found.User.ID, err
+}
+
+func (c client) serviceAccounts(ctx context.Context) ([]serviceAccount, error) {
+	return list(ctx, c, get(routeServiceAccounts), func(p serviceAccountPage) []serviceAccount { return p.ServiceAccounts })
+}
+
+func (c client) people(ctx context.Context) ([]scimResource, error) {
+	return listSCIM(ctx, c, get(routePeople))
+}
+
+func (c client) groups(ctx context.Context) ([]scimResource, error) {
+	return listSCIM(ctx, c, get(routeGroups))
+}
+
+// auditLog reads backwards from the given time, or from now.
+func (c client) auditLog(ctx context.Context, from string) (auditPage, error) {
+	r := get(routeAuditLog)
+	r.query.Set("sort_order", "DESC")
+	r.query.Set("limit", strconv.Itoa(pageSize))
+	if from != "" {
+		r.query.Set("starting_from", from)
+	}
+	return call[auditPage](ctx, c, r)
+}

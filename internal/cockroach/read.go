@@ -1,0 +1,165 @@
+package cockroach
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"net/http"
+	"sync"
+
+	"github.com/orgtree/orgtree/schema"
+)
+
+// lists are the service's flat lists, as they came.
+type lists struct {
+	organization    organization
+	folders         []folder
+	clusters        []cluster
+	roles           []rolePage
+	serviceAccounts optional[serviceAccount]
+	people, groups  optional[scimResource]
+}
+
+// An optional list is one that a key may be unable to read.
+type optional[T any] struct {
+	items []T
+	// unavailable is the reason, if it could not.
+	unavailable error
+}
+
+func (o *optional[T]) read(ctx context.Context, list func(context.Context) ([]T, error), excused ...int) (err error) {
+	if o.items, err = list(ctx); hasStatus(err, excused...) {
+		o.unavailable = err
+		return nil
+	}
+	return err
+}
+
+// No source says how SCIM answers where it is not set up.
+var withoutSCIM = []int{
+	http.StatusBadRequest, http.StatusUnauthorized, http.StatusForbidden, http.StatusNotFound,
+	http.StatusMethodNotAllowed, http.StatusPreconditionFailed, http.StatusNotImplemented,
+}
+
+// Read returns the whole organization, as [reconcile.Reader] describes. With
+// SCIM, and up to 500 of each thing, that takes seven calls.
+func (b *Backend) Read(ctx context.Context, desired *schema.Tree) (*schema.Live, error) {
+	l, err := b.readLists(ctx)
+	if err != nil {
+		return nil, err
+	}
+	tree, err := newLiveTree(l)
+	if err != nil {
+		return nil, err
+	}
+	dir, err := b.readDirectory(ctx, l, desired)
+	if err != nil {
+		return nil, err
+	}
+	if err := tree.addGrants(dir, desired.Actor == ""); err != nil {
+		return nil, err
+	}
+	return &schema.Live{Root: tree.root, Accounts: dir.accounts(), Warnings: dir.warnings}, nil
+}
+
+func (b *Backend) readLists(ctx context.Context) (*lists, error) {
+	var (
+		l lists
+		// Reported in this order, so that a failure reads the same every time.
+		errs [7]error
+		wg   sync.WaitGroup
+	)
+	wg.Go(func() { l.organization, errs[0] = b.api.organization(ctx) })
+	wg.Go(func() { l.folders, errs[1] = b.api.folders(ctx) })
+	wg.Go(func() { l.clusters, errs[2] = b.api.clusters(ctx, false) })
+	wg.Go(func() { l.roles, errs[3] = b.api.roles(ctx) })
+	wg.Go(func() { errs[4] = l.serviceAccounts.read(ctx, b.api.serviceAccounts, http.StatusForbidden) })
+	wg.Go(func() { errs[5] = l.people.read(ctx, b.api.people, withoutSCIM...) })
+	wg.Go(func() { errs[6] = l.groups.read(ctx, b.api.groups, withoutSCIM...) })
+	wg.Wait()
+	return &l, cmp.Or(errs[:]...)
+}
+
+// A liveTree is the flat lists put together.
+type liveTree struct {
+	root     *schema.Node
+	nodes    map[resource]*schema.Node
+	creators map[*schema.Node]string
+}
+
+func newLiveTree(l *lists) (*liveTree, error) {
+	root := &schema.Node{Kind: schema.Organization, ID: l.organization.ID, Name: l.organization.Label}
+	t := &liveTree{root, map[resource]*schema.Node{{Type: onOrganization}: root}, map[*schema.Node]string{}}
+	var nodes []*schema.Node
+	parentIDs := map[*schema.Node]string{}
+	for _, f := range l.folders {
+		n := &schema.Node{Kind: schema.Folder, ID: f.ID, Name: f.Name, Settings: schema.Settings{Labels: orEmpty(f.Labels)}}
+		nodes, parentIDs[n] = append(nodes, n), f.ParentID
+	}
+	for _, c := range l.clusters {
+		if c.State == stateDeleted || c.State == stateFailed {
+			continue
+		}
+		n := &schema.Node{Kind: schema.Cluster, ID: c.ID, Name: c.Name, Settings: c.settings()}
+		nodes, parentIDs[n], t.creators[n] = append(nodes, n), c.ParentID, c.CreatorID
+	}
+	for _, n := range nodes {
+		key := resource{resourceTypes[n.Kind], n.ID}
+		if n.ID == "" || n.Name == "" {
+			return nil, inconsistent("a %s has no id or no name", n.Kind)
+		}
+		if t.nodes[key] != nil {
+			return nil, inconsistent("%s %q is listed twice", n.Kind, n.Name)
+		}
+		t.nodes[key] = n
+	}
+	return t, t.link(nodes, parentIDs)
+}
+
+func (t *liveTree) link(nodes []*schema.Node, parentIDs map[*schema.Node]string) error {
+	for _, n := range nodes {
+		parent := t.root
+		if id := cmp.Or(parentIDs[n], rootID); id != rootID {
+			parent = t.nodes[resource{onFolder, id}]
+		}
+		if parent == nil {
+			return inconsistent("%s %q is in folder %q, which is not listed", n.Kind, n.Name, parentIDs[n])
+		}
+		parent.Children = append(parent.Children, n)
+	}
+	reached := 0
+	for range t.root.All() {
+		reached++
+	}
+	if reached != len(t.nodes) {
+		return inconsistent("some folders are inside each other")
+	}
+	return nil
+}
+
+// addGrants drops the grants on objects that are gone, which the service may keep.
+//
+// The service makes a cluster's creator its admin. A tree's actor keeps such
+// grants like all its others; with no actor named, they must be marked, or every
+// new cluster would leave a revocation for the next plan.
+func (t *liveTree) addGrants(dir *directory, markAutomatic bool) error {
+	for _, m := range dir.sorted() {
+		for _, r := range m.roles {
+			if r.Name == "" || r.Resource.Type == "" || r.Resource.ID == "" && r.Resource.Type != onOrganization {
+				return inconsistent("a grant to %s has no role or no scope", dir.spelling(m))
+			}
+			if n := t.nodes[r.Resource]; n != nil && r.Name != orgMember {
+				n.Grants = append(n.Grants, schema.Grant{
+					Role:      r.Name,
+					Principal: dir.spelling(m),
+					Automatic: markAutomatic && r.Name == clusterAdmin && m.is(serviceAccountPrefix) && t.creators[n] == m.id,
+				})
+			}
+		}
+	}
+	return nil
+}
+
+func inconsistent(format string, args ...any) error {
+	return fmt.Errorf("the service's lists do not add up: %s; the organization may have changed while it was read, so try again", fmt.Sprintf(format, args...))
+}
