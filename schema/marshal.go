@@ -11,6 +11,7 @@ import (
 
 	"gopkg.in/yaml.v3"
 
+	"github.com/orgtree/orgtree/internal/spelling"
 	"github.com/orgtree/orgtree/internal/yamlfile"
 )
 
@@ -89,38 +90,19 @@ func sectionNode(children []*Node, kind Kind) *yaml.Node {
 	nodes := slices.DeleteFunc(slices.Clone(children), func(n *Node) bool { return n.Kind != kind })
 	slices.SortStableFunc(nodes, compareNodes)
 	section := yamlfile.Mapping(0)
-	for i, key := range keysOf(nodes) {
-		add(section, key, bodyNode(nodes[i], key))
+	keys, taken := make([]string, len(nodes)), yamlfile.Keys{}
+	// Only a node with an id can have a key other than its name, so the others choose first.
+	for _, pinned := range []bool{false, true} {
+		for i, n := range nodes {
+			if (n.ID != "") == pinned {
+				keys[i] = taken.Claim(n.Name)
+			}
+		}
+	}
+	for i, n := range nodes {
+		add(section, keys[i], bodyNode(n, keys[i]))
 	}
 	return section
-}
-
-// keysOf gives each of the sorted nodes a key of its own: its name, unless
-// that repeats or is too long for a YAML key.
-func keysOf(nodes []*Node) []string {
-	const longestKey = 100 // even if all escaped, within the 1024 characters that YAML allows
-	taken := map[string]bool{}
-	for _, n := range nodes {
-		taken[n.Name] = true
-	}
-	keys := make([]string, len(nodes))
-	number := 1
-	for i, n := range nodes {
-		repeats := i > 0 && nodes[i-1].Name == n.Name
-		if !repeats {
-			number = 1
-		}
-		keys[i] = n.Name
-		if !repeats && (n.ID == "" || utf8.RuneCountInString(n.Name) <= longestKey) {
-			continue
-		}
-		for taken[keys[i]] {
-			number++
-			keys[i] = fmt.Sprintf("%.*s (%d)", longestKey, n.Name, number)
-		}
-		taken[keys[i]] = true
-	}
-	return keys
 }
 
 func bodyNode(n *Node, key string) *yaml.Node {
@@ -129,7 +111,7 @@ func bodyNode(n *Node, key string) *yaml.Node {
 	if key != n.Name {
 		add(body, "name", yamlfile.String(n.Name))
 	}
-	addText(body, "moved_from", n.MovedFrom.typed())
+	addText(body, "moved_from", spelling.Path(string(n.MovedFrom)))
 	for _, s := range settingKeys {
 		add(body, s.key, s.write(&n.Settings))
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/orgtree/orgtree/internal/spelling"
 	"github.com/orgtree/orgtree/internal/yamlfile"
 )
 
@@ -115,7 +116,7 @@ func (l *loader) readMovedFrom(f field, kind Kind) Path {
 		l.errorf(f.pos(), `%ss are found by name wherever they are, and cannot be renamed; remove "moved_from"`, kind.noun())
 		return ""
 	}
-	names := segments(f.text())
+	names := spelling.Segments(f.text())
 	if slices.Contains(names, "") {
 		l.errorf(f.pos(), `"moved_from" must be a path from the root, such as Payments/Prod`)
 		return ""

@@ -8,6 +8,7 @@ import (
 	"github.com/bmatcuk/doublestar/v4"
 	"gopkg.in/yaml.v3"
 
+	"github.com/orgtree/orgtree/internal/spelling"
 	"github.com/orgtree/orgtree/internal/suggest"
 	"github.com/orgtree/orgtree/internal/yamlfile"
 )
@@ -137,7 +138,7 @@ func (l *loader) readIgnore(ignore field) {
 				continue
 			}
 			typed := yamlfile.Text(item)
-			pattern := strings.Join(segments(typed), "/")
+			pattern := strings.Join(spelling.Segments(typed), "/")
 			if pattern == "" || !doublestar.ValidatePattern(pattern) {
 				l.errorf(f.file.at(item), `%q is not a valid pattern; write one like Experiments/**, with "\" before a [ or { that is part of a name`, typed)
 				continue

@@ -119,7 +119,7 @@ func (s *scribe) node(live *schema.Node) *schema.Node {
 
 func (s *scribe) needsID(live *schema.Node) bool {
 	legal := s.rules.Kinds[live.Kind].Name
-	return s.ambiguous[live] || live.Name == "" || legal != nil && !legal.MatchString(live.Name)
+	return s.ambiguous[live] || live.Name == "" || !yamlfile.FitsKey(live.Name) || legal != nil && !legal.MatchString(live.Name)
 }
 
 // grants returns those on live that a tree manages.

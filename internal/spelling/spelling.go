@@ -1,5 +1,5 @@
-// Package spelling knows the ways to type a role or a team in a tree file, for
-// those who read one and those who edit one.
+// Package spelling knows the ways to type a role, team or path in a tree file,
+// for those who read one and those who edit one.
 package spelling
 
 import (

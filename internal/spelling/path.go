@@ -1,15 +1,14 @@
-package schema
+package spelling
 
 import (
 	"strings"
-	"unicode/utf8"
 
 	"github.com/orgtree/orgtree/internal/yamlfile"
 )
 
-// segments splits a path or pattern as typed, leaving its escapes in. It drops
+// Segments splits a path or pattern as typed, leaving its escapes in. It drops
 // a slash at either end, and the spaces round each name unless they are escaped.
-func segments(typed string) []string {
+func Segments(typed string) []string {
 	var names []string
 	var name strings.Builder
 	kept, escaped := 0, false // kept is the length of name without trailing spaces
@@ -39,18 +38,17 @@ func segments(typed string) []string {
 	return names
 }
 
-// typed returns p with the spaces escaped that [segments] would drop.
-func (p Path) typed() string {
-	parent, name := p.Split()
-	text := nameEscaper.Replace(name)
-	if last, size := utf8.DecodeLastRuneInString(text); yamlfile.IsSpace(last) && size < len(text) {
-		text = text[:len(text)-size] + `\` + string(last)
+// Path returns a path with the spaces escaped that [Segments] would drop.
+func Path(path string) string {
+	var typed strings.Builder
+	runes := []rune(path)
+	startsName, escaped := true, false
+	for i, r := range runes {
+		if yamlfile.IsSpace(r) && (startsName || i+1 == len(runes) || runes[i+1] == '/') {
+			typed.WriteByte('\\')
+		}
+		typed.WriteRune(r)
+		startsName, escaped = r == '/' && !escaped, r == '\\' && !escaped
 	}
-	if first, _ := utf8.DecodeRuneInString(text); yamlfile.IsSpace(first) {
-		text = `\` + text
-	}
-	if parent == "" {
-		return text
-	}
-	return parent.typed() + "/" + text
+	return typed.String()
 }

@@ -1,0 +1,143 @@
+package adopt
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"gopkg.in/yaml.v3"
+
+	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/internal/spelling"
+	"github.com/orgtree/orgtree/internal/yamlfile"
+	"github.com/orgtree/orgtree/schema"
+)
+
+func (u *updater) editGrants(o *diff.Object, e entry) {
+	if slices.Equal(o.Before.Rights, o.After.Rights) {
+		return
+	}
+	lost := map[string][]string{} // account ids, by role
+	for _, right := range o.After.Rights {
+		if !slices.Contains(o.Before.Rights, right) {
+			lost[right.Role] = append(lost[right.Role], u.diff.Accounts[right.Principal].ID)
+		}
+	}
+	// Gains come first, so that a role that changes hands keeps its line.
+	for _, right := range o.Before.Rights {
+		if principal, ok := u.principal(u.diff.Accounts[right.Principal].ID); ok && !slices.Contains(o.After.Rights, right) {
+			u.addGrant(u.files.field(e, "grants").Open(yaml.MappingNode), right.Role, principal)
+		}
+	}
+	field := u.files.find(e, "grants")
+	if field == nil {
+		return
+	}
+	for _, role := range field.Value().Items() {
+		lost := lost[u.roleOf(role)]
+		if slices.ContainsFunc(role.Value().Texts(), func(typed string) bool { return u.survivors(typed, lost) != nil }) {
+			u.dropGrants(u.files.field(e, "grants").Open(yaml.MappingNode), role, lost)
+		}
+	}
+	if o != u.root && len(u.files.find(e, "grants").Value().Items()) == 0 {
+		u.files.prune(e, "grants")
+	}
+}
+
+// roleOf returns the canonical name of the role that is the item's key.
+func (u *updater) roleOf(item *yamlfile.Item) string {
+	typed := spelling.Role(item.Key())
+	for _, role := range u.rules.Roles {
+		if spelling.Role(role.Name) == typed || slices.ContainsFunc(role.Aliases, func(alias string) bool { return spelling.Role(alias) == typed }) {
+			return role.Name
+		}
+	}
+	return yamlfile.Trim(item.Key())
+}
+
+func (u *updater) addGrant(grants *yamlfile.Value, role string, principal schema.Principal) {
+	for _, item := range grants.Items() {
+		if u.roleOf(item) == role {
+			role = item.Key()
+			break
+		}
+	}
+	ownEntry(grants, role, strings.Compare).Open(yaml.SequenceNode).Insert(yamlfile.NewElement(string(principal)), strings.Compare)
+}
+
+// dropGrants takes the lost accounts out of a role's list. A team that holds
+// one gives way to its other members.
+func (u *updater) dropGrants(grants *yamlfile.Value, role *yamlfile.Item, lost []string) {
+	role = grants.Own(role)
+	list := role.Open(yaml.SequenceNode)
+	for _, item := range list.Items() {
+		survivors := u.survivors(item.Key(), lost)
+		if survivors == nil {
+			continue
+		}
+		var replacements []*yamlfile.Item
+		for _, principal := range survivors {
+			if list.Find(string(principal)) == nil {
+				replacements = append(replacements, yamlfile.NewElement(string(principal)))
+			}
+		}
+		list.Splice(item, replacements)
+	}
+	if len(list.Items()) == 0 && !grants.Merges(role.Key()) {
+		grants.Remove(role)
+	}
+}
+
+// survivors returns the principals that a list element stands for without the
+// lost accounts, or nil if it stands for none of those.
+func (u *updater) survivors(typed string, lost []string) []schema.Principal {
+	var members []schema.Principal
+	if team, ok := spelling.Team(typed); ok {
+		members = slices.DeleteFunc(slices.Clone(u.tree.Teams[team]), u.hasDeparted)
+	} else if principal, err := u.rules.ParsePrincipal(yamlfile.Trim(typed)); err == nil {
+		members = []schema.Principal{principal}
+	}
+	survivors := slices.DeleteFunc(slices.Clone(members), func(p schema.Principal) bool {
+		return slices.Contains(lost, cmp.Or(u.accountID(p), departedID(p)))
+	})
+	if len(survivors) == len(members) {
+		return nil
+	}
+	return survivors
+}
+
+// hasDeparted reports whether the tree grants to a principal that the service
+// does not know.
+func (u *updater) hasDeparted(principal schema.Principal) bool {
+	return u.diff.Accounts[principal].ID == departedID(principal)
+}
+
+// editTeams takes those who have left out of the teams, which then stay in use.
+func (u *updater) editTeams(top entry) {
+	departed := func(typed string) bool {
+		principal, err := u.rules.ParsePrincipal(yamlfile.Trim(typed))
+		return err == nil && u.hasDeparted(principal)
+	}
+	teams := top.Value().Find("teams")
+	if teams == nil {
+		return
+	}
+	for _, team := range teams.Value().Items() {
+		if !slices.ContainsFunc(team.Value().Texts(), departed) {
+			continue
+		}
+		members := u.files.field(top, "teams").Open(yaml.MappingNode).Own(team).Open(yaml.SequenceNode)
+		for _, member := range members.Items() {
+			if departed(member.Key()) {
+				members.Remove(member)
+			}
+		}
+	}
+}
+
+// isExempt reports whether the principal's grants are never drift.
+func (u *updater) isExempt(principal schema.Principal) bool {
+	return slices.ContainsFunc(append([]schema.Principal{u.tree.Actor}, u.tree.Ignore.Principals...), func(exempt schema.Principal) bool {
+		return slices.Contains(u.accountIDs[exempt], u.accountID(principal))
+	})
+}

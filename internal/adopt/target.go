@@ -1,0 +1,118 @@
+package adopt
+
+import (
+	"slices"
+
+	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/schema"
+)
+
+// A target says what the updated tree lists, and where it differs from the
+// present one. In its objects, Before is the live state and After is the file's.
+type target struct {
+	*scribe
+	tree *schema.Tree
+	diff *diff.Diff
+	root *diff.Object
+
+	byDesired map[*schema.Node]*diff.Object
+	listed    map[*diff.Object]bool
+	children  map[*diff.Object][]*diff.Object // the listed ones, where they live
+	paths     map[kindPath]bool
+	// stale are the objects of the present tree whose text must change.
+	stale map[*diff.Object]bool
+}
+
+type kindPath struct {
+	kind schema.Kind
+	path schema.Path
+}
+
+func newTarget(tree *schema.Tree, d *diff.Diff, s *scribe) *target {
+	t := &target{
+		scribe: s, tree: tree, diff: d, root: d.Objects[0],
+		byDesired: map[*schema.Node]*diff.Object{},
+		listed:    map[*diff.Object]bool{},
+		children:  map[*diff.Object][]*diff.Object{},
+		paths:     map[kindPath]bool{},
+		stale:     map[*diff.Object]bool{},
+	}
+	contents := map[*diff.Object][]*diff.Object{}
+	for _, o := range d.Objects {
+		if o.Desired != nil {
+			t.byDesired[o.Desired] = o
+		}
+		if o.Before != nil {
+			contents[o.Before.Parent] = append(contents[o.Before.Parent], o)
+		}
+	}
+	t.list(t.root, contents)
+	for _, o := range d.Objects {
+		if o.Desired != nil && (!t.stays(o) || t.differs(o)) {
+			t.markStale(o)
+		}
+		if t.listed[o] && !t.stays(o) {
+			t.markStale(o.Before.Parent)
+		}
+	}
+	return t
+}
+
+// list adds o to the target with what it holds, but for what a tree may leave
+// out without that being drift.
+func (t *target) list(o *diff.Object, contents map[*diff.Object][]*diff.Object) {
+	t.listed[o], t.paths[kindPath{o.Kind, o.Before.Path}] = true, true
+	for _, child := range contents[o] {
+		policy := t.rules.Kinds[child.Kind].Unlisted
+		if child.Desired != nil || !child.Ignored && (policy == schema.DeleteOnceEmpty || policy == schema.FlagUntilDestroyed) {
+			t.children[o] = append(t.children[o], child)
+			t.list(child, contents)
+		}
+	}
+}
+
+func (t *target) markStale(o *diff.Object) {
+	for ; o != nil && o.Desired != nil && !t.stale[o]; o = o.After.Parent {
+		t.stale[o] = true
+	}
+}
+
+// stays reports whether both trees list o, under the same parent.
+func (t *target) stays(o *diff.Object) bool {
+	return o.Desired != nil && t.listed[o] && o.Before.Parent == o.After.Parent
+}
+
+// differs reports whether the entry of o is out of date, its children aside.
+func (t *target) differs(o *diff.Object) bool {
+	return o != t.root && renamed(o) || t.id(o) != o.Desired.ID || t.dropsMovedFrom(o) ||
+		len(o.Desired.Settings.ChangesFrom(o.Live.Settings)) > 0 || !slices.Equal(o.Before.Rights, o.After.Rights)
+}
+
+func renamed(o *diff.Object) bool { return o.Desired != nil && o.Desired.Name != o.Live.Name }
+
+// id returns the id to write for an object that both trees list, if any.
+func (t *target) id(o *diff.Object) string {
+	if o.Desired.ID != "" || o != t.root && t.needsID(o.Live) {
+		return o.Live.ID
+	}
+	return ""
+}
+
+// dropsMovedFrom reports whether the moved_from of o names a path that is in
+// use again: by o itself, whose move was undone, or by a newcomer.
+func (t *target) dropsMovedFrom(o *diff.Object) bool {
+	from := o.Desired.MovedFrom
+	if from == o.Before.Path {
+		return from != o.After.Path
+	}
+	return o.Desired.ID == "" && t.paths[kindPath{o.Kind, from}]
+}
+
+// shape returns the target as bare nodes.
+func (t *target) shape(o *diff.Object) *schema.Node {
+	n := &schema.Node{Kind: o.Kind}
+	for _, child := range t.children[o] {
+		n.Children = append(n.Children, t.shape(child))
+	}
+	return n
+}

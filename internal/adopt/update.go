@@ -1,0 +1,99 @@
+package adopt
+
+import (
+	"fmt"
+	"io/fs"
+	"maps"
+	"path"
+	"slices"
+	"testing/fstest"
+
+	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/internal/reserved"
+	"github.com/orgtree/orgtree/schema"
+)
+
+// Update returns the new contents of each file that must change for tree to
+// describe live, by its name in tree.Files. dir is the root file's folder,
+// and is only read.
+//
+// Nothing but the drift changes in the text. The result has been loaded and
+// compared with live: if that leaves anything to do, Update fails instead.
+func Update(dir fs.FS, tree *schema.Tree, live *schema.Live) (map[string][]byte, error) {
+	s := newScribe(tree.Rules, live)
+	d, err := compareLeniently(tree, live, s)
+	if err != nil {
+		return nil, err
+	}
+	for _, o := range d.Objects {
+		if o.Live != nil && !o.Ignored && reserved.Is(o.Live.Name) {
+			return nil, unfinishedApply(o.Before.Path)
+		}
+	}
+	files, err := openFiles(dir, tree.Files)
+	if err != nil {
+		return nil, err
+	}
+	u := &updater{target: newTarget(tree, d, s), files: files, entries: map[*diff.Object]entry{}}
+	if err := u.edit(); err != nil {
+		return nil, err
+	}
+	return verify(files, tree, live)
+}
+
+// compareLeniently matches the tree with live as if any change could be made.
+// Much drift cannot be undone by an apply, and so has no ordinary diff: storage
+// has grown, an asset is gone, a person has left.
+func compareLeniently(tree *schema.Tree, live *schema.Live, s *scribe) (*diff.Diff, error) {
+	rules := *tree.Rules
+	rules.Settings, rules.Kinds = nil, maps.Clone(rules.Kinds)
+	for kind, k := range rules.Kinds {
+		k.Name, k.Creatable = nil, true
+		rules.Kinds[kind] = k
+	}
+	lenient, known := *tree, *live
+	lenient.Rules, known.Accounts = &rules, slices.Clone(live.Accounts)
+
+	departed := map[schema.Principal]bool{}
+	for _, n := range tree.Root.All() {
+		for _, g := range n.Grants {
+			if s.accountIDs[g.Principal] == nil && !departed[g.Principal] {
+				departed[g.Principal] = true
+				known.Accounts = append(known.Accounts, schema.Account{ID: departedID(g.Principal), Name: g.Principal})
+			}
+		}
+	}
+	return diff.Compare(&lenient, &known)
+}
+
+// departedID stands in for the id of a principal that the service does not know.
+func departedID(principal schema.Principal) string { return "departed " + string(principal) }
+
+// verify returns the files that changed and are still in use.
+func verify(files *fileSet, tree *schema.Tree, live *schema.Live) (map[string][]byte, error) {
+	const advice = "no file was changed; edit the tree by hand, or import it afresh"
+	changed := files.changed()
+	dir := fstest.MapFS{}
+	for name, data := range files.original {
+		dir[name] = &fstest.MapFile{Data: data}
+	}
+	for name, data := range changed {
+		dir[name].Data = data
+	}
+	updated, err := schema.LoadFS(dir, path.Join(path.Dir(tree.Root.Pos.File), tree.Files[0]), tree.Rules)
+	var d *diff.Diff
+	if err == nil {
+		d, err = diff.Compare(updated, live)
+	}
+	switch {
+	case err != nil:
+		// Not wrapped: the positions are in text that the user cannot see.
+		return nil, fmt.Errorf("the updated tree would not be valid, so %s:\n%s", advice, err.Error())
+	case len(d.Changes) > 0:
+		return nil, fmt.Errorf("the updated tree would still %s %s, so %s", d.Changes[0].Action, d.Changes[0].Describe(), advice)
+	case len(d.Unlisted) > 0:
+		return nil, fmt.Errorf("the updated tree would still lack %s, so %s", d.Unlisted[0].Describe(), advice)
+	}
+	maps.DeleteFunc(changed, func(name string, _ []byte) bool { return !slices.Contains(updated.Files, name) })
+	return changed, nil
+}

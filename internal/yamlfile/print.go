@@ -1,0 +1,173 @@
+package yamlfile
+
+import (
+	"cmp"
+	"strconv"
+	"strings"
+
+	"gopkg.in/yaml.v3"
+)
+
+// A printer writes values as they were typed, shifted to where they are now.
+type printer struct {
+	out     strings.Builder
+	step    int // the usual indent
+	defined map[string]*Value
+	// inComment is true while the current line ends in a comment.
+	inComment bool
+}
+
+func newPrinter(step int) *printer { return &printer{step: step, defined: map[string]*Value{}} }
+
+// token writes text that must not be swallowed by a comment.
+func (p *printer) token(text string, column int) {
+	if p.inComment && text != "" {
+		p.trivia("\n"+spaces(column+p.step), 0, true)
+	}
+	p.out.WriteString(text)
+}
+
+// trivia writes white space and comments that have moved right by delta.
+func (p *printer) trivia(text string, delta int, beforeToken bool) {
+	lastLine := strings.LastIndexByte(text, '\n')
+	p.inComment = p.inComment && lastLine < 0 || strings.Contains(text[lastLine+1:], "#")
+	p.out.WriteString(shift(text, delta, beforeToken))
+}
+
+// shift moves all lines but the first right by delta. Blank lines stay as they
+// are, except a last one that is the indent of a token.
+func shift(text string, delta int, beforeToken bool) string {
+	if delta == 0 || !strings.Contains(text, "\n") {
+		return text
+	}
+	lines := strings.Split(text, "\n")
+	for i := 1; i < len(lines); i++ {
+		if content := strings.TrimLeft(lines[i], " "); strings.TrimSpace(content) != "" || beforeToken && i == len(lines)-1 {
+			lines[i] = spaces(len(lines[i])-len(content)+delta) + content
+		}
+	}
+	return strings.Join(lines, "\n")
+}
+
+func spaces(n int) string { return strings.Repeat(" ", max(n, 0)) }
+
+func (p *printer) isAlias(v *Value) bool { return v.anchor != "" && p.defined[v.anchor] == v }
+
+// item writes it from its key to its comment, or to the end of its block.
+func (p *printer) item(it *Item, column int, where layout, comma bool) {
+	v, delta := it.value, column-it.column
+	colon := it.colon
+	if it.key != nil {
+		p.inline(it.key, column, where)
+	}
+	block := where == inBlock && v.isBlock() && !p.isAlias(v)
+	bare := v.isBare() && !p.isAlias(v)
+	if it.key != nil && (it.home != where || !bare) {
+		colon = cmp.Or(colon, ":")
+	} else if it.key == nil && where == inBlock {
+		colon = "-"
+	} else if it.key == nil {
+		colon = ""
+	}
+	p.token(colon, column)
+
+	switch {
+	case bare && where == inFlow && it.home != inFlow && v.props == "":
+		p.token(" {}", column)
+	case (bare || block) && v.props == "":
+	case colon == "":
+		p.trivia(strings.TrimLeft(it.gap, " "), delta, true)
+	default:
+		p.trivia(cmp.Or(it.gap, " "), delta, true)
+	}
+	if block {
+		p.define(v, column, false)
+		p.trivia(it.comment, 0, false)
+		p.block(v, column, it.key == nil)
+		return
+	}
+	p.inline(v, column, where)
+	if comma {
+		p.trivia(it.beforeComma, delta, true)
+		p.token(",", column)
+	}
+	p.trivia(it.comment, 0, false)
+}
+
+// define writes the anchor and tag of v.
+func (p *printer) define(v *Value, column int, inline bool) {
+	if v.anchor != "" {
+		p.defined[v.anchor] = v
+	}
+	props := shift(v.props, column-v.column, true)
+	switch trimmed := strings.TrimRight(props, " "); {
+	case !inline:
+		props = trimmed
+	case props != "" && props == trimmed && !v.isBare():
+		props += " "
+	}
+	p.token(props, column)
+}
+
+// block writes the items of v, which belongs to the item at column outer.
+func (p *printer) block(v *Value, outer int, afterDash bool) {
+	column := outer + v.indent
+	if v.indent == usualIndent || v.indent == 0 && v.kind == yaml.MappingNode {
+		column = outer + p.step
+	}
+	p.items(v, column, afterDash)
+}
+
+func (p *printer) items(v *Value, column int, afterDash bool) {
+	for i, it := range v.items {
+		delta := column - it.column
+		p.trivia(it.above, delta, false)
+		if i == 0 && afterDash && it.home == inBlock && !strings.Contains(it.lead, "\n") {
+			p.trivia(it.lead, 0, true)
+		} else {
+			p.trivia("\n"+spaces(column), 0, true)
+		}
+		p.item(it, column, inBlock, false)
+		p.trivia(it.below, delta, false)
+	}
+}
+
+// inline writes v as a scalar, an alias, or between brackets.
+func (p *printer) inline(v *Value, column int, where layout) {
+	if p.isAlias(v) {
+		p.token("*"+v.anchor, column)
+		return
+	}
+	p.define(v, column, true)
+	if v.kind != yaml.ScalarNode {
+		p.flow(v, column)
+		return
+	}
+	source := v.source
+	if where == inFlow && source != "" && !strings.ContainsAny(source[:1], `"'`) && strings.ContainsAny(source, ",?[]{}|>") {
+		source = strconv.Quote(v.text)
+	}
+	p.token(shift(source, column-v.column, true), column)
+}
+
+func (p *printer) flow(v *Value, column int) {
+	opening, closing := brackets(v.kind)
+	p.token(opening, column)
+	for i, it := range v.items {
+		delta, lead := column-it.column, it.lead
+		if it.home == inFlow || strings.Contains(it.above, "#") {
+			p.trivia(it.above, delta, false)
+		}
+		if it.home == inBlock && !v.flow && !p.inComment {
+			lead = ""
+		}
+		if i > 0 && !p.inComment && (it.home != inFlow || v.owned) {
+			lead = cmp.Or(lead, " ")
+		}
+		p.trivia(lead, delta, true)
+		p.item(it, column, inFlow, i < len(v.items)-1 || v.trailingComma)
+		p.trivia(it.below, delta, false)
+	}
+	p.trivia(v.tail, column-v.column, true)
+	p.token(closing, column)
+}
