@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/orgtree/orgtree/diff"
 	"github.com/orgtree/orgtree/internal/transport"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
@@ -99,14 +100,14 @@ func (b *Backend) Do(ctx context.Context, step reconcile.Step) (id string, err e
 	switch action := step.Action; {
 	case action == schema.ActionGrant || action == schema.ActionRevoke:
 		return "", b.changeRole(ctx, step)
-	case (action == schema.ActionCreate || action == schema.ActionMove) && parentID(step) == "":
+	case (action == schema.ActionCreate || action == schema.ActionMove) && parentID(step.Change) == "":
 		return "", fmt.Errorf("the step lacks the id of folder %s; make a new plan", step.Parent.Path)
 	case folder && action == schema.ActionCreate:
 		return b.createFolder(ctx, step)
 	case folder && action == schema.ActionRename:
 		return "", b.updateFolder(ctx, step.ID, folderSpec{Name: step.Name})
 	case folder && action == schema.ActionMove:
-		return "", b.updateFolder(ctx, step.ID, folderSpec{Name: step.Name, ParentID: parentID(step)})
+		return "", b.updateFolder(ctx, step.ID, folderSpec{Name: step.Name, ParentID: parentID(step.Change)})
 	case folder && action == schema.ActionUpdate:
 		return "", b.updateFolder(ctx, step.ID, folderSpec{Labels: settingsOf(step).Labels})
 	case folder && action == schema.ActionDelete:
@@ -123,11 +124,11 @@ func (b *Backend) Do(ctx context.Context, step reconcile.Step) (id string, err e
 	return "", fmt.Errorf("CockroachDB Cloud cannot %s a %s; make a new plan", step.Action, step.Kind)
 }
 
-func parentID(step reconcile.Step) string {
-	if step.Parent.Kind == schema.Organization {
+func parentID(change diff.Change) string {
+	if change.Parent.Kind == schema.Organization {
 		return rootID
 	}
-	return step.Parent.ID
+	return change.Parent.ID
 }
 
 func settingsOf(step reconcile.Step) schema.Settings {

@@ -96,14 +96,11 @@ func (c client) exchange(ctx context.Context, r request) ([]byte, error) {
 	return body, err
 }
 
-// malformed reports a success whose body makes no sense. After a write, that
-// is as good as no reply.
+// errMalformed marks a success whose body makes no sense.
+var errMalformed = errors.New("the reply is malformed")
+
 func (r request) malformed(format string, args ...any) error {
-	problem := fmt.Sprintf(format, args...)
-	if r.method != http.MethodGet {
-		return fmt.Errorf("%s: %w: the reply is malformed: %s", r, transport.ErrOutcomeUnknown, problem)
-	}
-	return fmt.Errorf("%s: the reply is malformed: %s; try again, and check that the endpoint is the CockroachDB Cloud API", r, problem)
+	return fmt.Errorf("%s: %w: %s; try again, and check that the endpoint is the CockroachDB Cloud API", r, errMalformed, fmt.Sprintf(format, args...))
 }
 
 // An apiError is a reply with an error status.

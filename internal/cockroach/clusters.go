@@ -14,7 +14,7 @@ import (
 )
 
 func (b *Backend) createCluster(ctx context.Context, step reconcile.Step) (string, error) {
-	creation := newCreation(step.Name, parentID(step), settingsOf(step))
+	creation := newCreation(step.Name, parentID(step.Change), settingsOf(step))
 	var created cluster
 	err := b.carryOut(ctx, write{
 		creates: true,
@@ -52,7 +52,7 @@ func (b *Backend) findCreated(ctx context.Context, creation clusterCreation) (cl
 
 func (b *Backend) moveCluster(ctx context.Context, step reconcile.Step) error {
 	defer b.occupy(step.ID)()
-	parent := parentID(step)
+	parent := parentID(step.Change)
 	return b.carryOut(ctx, write{
 		clusterID: step.ID,
 		send: func(ctx context.Context) (bool, error) {

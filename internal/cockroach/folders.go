@@ -10,7 +10,7 @@ import (
 )
 
 func (b *Backend) createFolder(ctx context.Context, step reconcile.Step) (id string, err error) {
-	spec := folderSpec{Name: step.Name, ParentID: parentID(step), Labels: settingsOf(step).Labels}
+	spec := folderSpec{Name: step.Name, ParentID: parentID(step.Change), Labels: settingsOf(step).Labels}
 	err = b.carryOut(ctx, write{
 		creates: true,
 		send: func(ctx context.Context) (bool, error) {

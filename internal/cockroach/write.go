@@ -1,6 +1,7 @@
 package cockroach
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -44,8 +45,8 @@ func (b *Backend) carryOut(ctx context.Context, w write) error {
 		switch {
 		case err == nil && done:
 			return nil
-		case err == nil:
-			return b.confirm(ctx, w, errNoEffect)
+		case err == nil, errors.Is(err, errMalformed):
+			return b.confirm(ctx, w, cmp.Or(err, errNoEffect))
 		case errors.Is(err, transport.ErrOutcomeUnknown):
 			uncertain = true
 			done, lookErr := b.settle(ctx, w.look)
