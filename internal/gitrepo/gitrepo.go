@@ -82,8 +82,12 @@ func (f *File) Load(rev string, services ...*schema.Rules) (*schema.Tree, error)
 }
 
 // Same reports whether files, named as in [schema.Tree.Files], have the same
-// contents at two revisions. One that either revision lacks has not.
+// contents at two revisions. If those are different commits, a file that either
+// lacks has not.
 func (f *File) Same(files []string, rev, other string) (bool, error) {
+	if id, err := f.checkout.resolve(rev); err == nil && id == other {
+		return true, nil
+	}
 	var ids [2][]string
 	for i, rev := range []string{rev, other} {
 		var err error

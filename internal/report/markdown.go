@@ -1,0 +1,237 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/internal/workflow"
+	"github.com/orgtree/orgtree/reconcile"
+	"github.com/orgtree/orgtree/schema"
+)
+
+// Markdown writes reports about one tree file as GitHub shows them.
+type Markdown struct {
+	File string
+	// Limit, if not zero, is the most bytes of a report. Removals and gains of
+	// access are the last to be cut.
+	Limit int
+	// RunURL, if not empty, is the page of the run, where nothing is cut.
+	RunURL string
+}
+
+// PlanMarkdown writes a whole plan as a pull request's comment shows it.
+func PlanMarkdown(w io.Writer, plan *reconcile.Plan) error {
+	_, err := io.WriteString(w, Markdown{File: plan.Desired.Root.Pos.File}.Plan(plan))
+	return err
+}
+
+// Plan puts what is at stake first, and the steps last and folded.
+func (m Markdown) Plan(plan *reconcile.Plan) string {
+	var p page
+	if isOffline := plan.Digest == ""; isOffline {
+		p.addf("### orgtree offline plan for %s", code(m.File))
+		p.addf("%s", verdict(plan, "The two revisions describe the same tree."))
+		p.addf("> [!NOTE]\n> **The live service was not read.** This compares the tree with its base revision, so it shows no drift, and no object or grant that the files leave out.")
+	} else {
+		p.addf("### orgtree plan for %s", code(m.File))
+		p.addf("%s", verdict(plan, "The live state matches the tree."))
+	}
+	steps := shownSteps(plan)
+	p.add(rankVital, alert("CAUTION", "**Blocked.** This plan cannot be applied.", plan.Blocked))
+	p.addRemovals(plan.Changes)
+	p.addDriftSteps(steps)
+	p.add(rankCaveat, alert("WARNING", "**Warnings**", plan.Warnings))
+	if len(steps) > 0 {
+		p.addAccess(&plan.Diff)
+	}
+	p.add(rankCaveat, bullets("#### Interrupted on the way", foldInterruptions(plan)))
+	p.add(rankPicture, listing("#### The tree, before and after", picture(&plan.Diff)))
+	p.add(rankCaveat, bullets("#### Notes", stepNotes(plan)))
+	p.add(rankDetail, folded(listing(stepsTitle(plan), stepLines(steps))))
+
+	var footnotes []string
+	if plan.Digest != "" && len(steps) > 0 {
+		footnotes = append(footnotes, "Digest "+code(plan.Digest))
+	}
+	return m.render(p, footnotes...)
+}
+
+func (m Markdown) render(p page, footnotes ...string) string {
+	cutNote := "**This report is cut short.**"
+	if m.RunURL != "" {
+		footnotes = append(footnotes, fmt.Sprintf("[Run](%s)", m.RunURL))
+		cutNote += fmt.Sprintf(" All of it is in [the run's summary](%s).", m.RunURL)
+	}
+	if len(footnotes) > 0 {
+		p.addf("<sub>%s</sub>", strings.Join(footnotes, " · "))
+	}
+	return p.render(m.Limit, cutNote)
+}
+
+// verdict is the plan in one line, the worst first.
+func verdict(plan *reconcile.Plan, whyEmpty string) string {
+	var stakes []string
+	if len(plan.Blocked) > 0 {
+		stakes = append(stakes, "Blocked.")
+	}
+	if workflow.IsEmpty(plan) && len(stakes) == 0 {
+		return "**No changes.** " + whyEmpty
+	}
+	var deleted []string
+	deletions := slices.DeleteFunc(slices.Clone(plan.Changes), func(c diff.Change) bool { return c.Action != schema.ActionDelete })
+	slices.SortStableFunc(deletions, compareRemovals)
+	for _, group := range groupBy(deletions, func(c diff.Change) schema.Kind { return c.Kind }) {
+		deleted = append(deleted, count(len(group), kindName(group[0].Kind)))
+	}
+	if len(deleted) > 0 {
+		stakes = append(stakes, "Deletes "+strings.Join(deleted, " and ")+".")
+	}
+	line := "**" + strings.Join(append(stakes, accessVerdict(&plan.Diff)), " ") + "**"
+	if !workflow.IsEmpty(plan) {
+		line += " " + Summary(plan)
+	}
+	return line
+}
+
+func accessVerdict(d *diff.Diff) string {
+	affected := map[diff.Direction]map[schema.Principal]bool{diff.Gain: {}, diff.Lose: {}}
+	admins := map[schema.Principal]bool{}
+	for _, row := range d.Access {
+		if row.Routine {
+			continue
+		}
+		affected[row.Change][row.Principal] = true
+		if row.Change == diff.Gain && d.Desired.Rules.Role(row.Role).Admin {
+			admins[row.Principal] = true
+		}
+	}
+	gain, lose := len(affected[diff.Gain]), len(affected[diff.Lose])
+	gives := "Gives access to " + count(gain, "principal")
+	if len(admins) > 0 {
+		gives += fmt.Sprintf(" (%d as admin)", len(admins))
+	}
+	switch {
+	case gain > 0 && lose > 0:
+		return fmt.Sprintf("%s and takes it from %d.", gives, lose)
+	case gain > 0:
+		return gives + "."
+	case lose > 0:
+		return "Takes access from " + count(lose, "principal") + "."
+	}
+	return "Nobody gains or loses access."
+}
+
+// compareRemovals puts first the loss of what holds data, then other removals.
+func compareRemovals(a, b diff.Change) int {
+	gravity := func(c diff.Change) int {
+		switch {
+		case c.Action == schema.ActionDelete && c.Kind != schema.Folder:
+			return 3
+		case c.Action == schema.ActionDelete:
+			return 2
+		case c.Action == schema.ActionRevoke:
+			return 1
+		}
+		return 0
+	}
+	return gravity(b) - gravity(a)
+}
+
+func (p *page) addRemovals(changes []diff.Change) {
+	var removals []diff.Change
+	for _, change := range changes {
+		if change.Action == schema.ActionDelete || change.Action == schema.ActionRevoke {
+			removals = append(removals, change)
+		}
+	}
+	slices.SortStableFunc(removals, compareRemovals)
+	p.add(rankVital, block{head: "> [!CAUTION]", more: "> - and %d more removals", lines: mapped(removals, removalLine)})
+}
+
+func removalLine(c diff.Change) string {
+	switch {
+	case c.Action == schema.ActionRevoke:
+		return fmt.Sprintf("> - Revokes %s from %s on %s", code(c.Role), code(string(c.Principal)), placeSpan(c.Path))
+	case c.Kind.IsLeaf():
+		return fmt.Sprintf("> - **Deletes %s %s and all its data**", kindName(c.Kind), code(string(c.Path)))
+	}
+	return fmt.Sprintf("> - Deletes %s %s, once it is empty", kindName(c.Kind), code(string(c.Path)))
+}
+
+func placeSpan(path schema.Path) string {
+	if path == "" {
+		return place(path)
+	}
+	return code(place(path))
+}
+
+func (p *page) addDriftSteps(steps []reconcile.Step) {
+	var texts []string
+	for _, step := range steps {
+		if step.Origin == reconcile.OriginDrift && !step.Temporary {
+			texts = append(texts, changeText(step.Change))
+		}
+	}
+	p.add(rankCaveat, alert("IMPORTANT", "**Not from this change.** The live state had already drifted from the tree, so merging will also:", texts))
+}
+
+// changeText is a step's line without its sign and its columns.
+func changeText(change diff.Change) string {
+	words := strings.Split(StepLine(reconcile.Step{Change: change}), " ")[1:]
+	return strings.Join(slices.DeleteFunc(words, func(word string) bool { return word == "" }), " ")
+}
+
+func (p *page) addAccess(d *diff.Diff) {
+	rows := map[diff.Direction][]string{}
+	for _, line := range foldAccess(d) {
+		role := cell(line.Role)
+		if line.Emphasis != "" {
+			role += " ⚠️&nbsp;**" + line.Emphasis + "**"
+		}
+		rows[line.Change] = append(rows[line.Change], fmt.Sprintf("| %s | %s | %s | %s |", cell(line.Who), role, cell(line.On), cell(line.Through)))
+	}
+	table := func(title, through string, lines []string) block {
+		head := fmt.Sprintf("#### %s\n\n| Who | Role | On | %s |\n|---|---|---|---|", title, through)
+		return block{head: head, lines: lines, more: "| and %d more | | | |"}
+	}
+	p.add(rankAccess, table("Who gains access", "Through", rows[diff.Gain]))
+	p.add(rankCaveat, table("Who loses access", "Held through", rows[diff.Lose]))
+
+	var standing []string
+	for _, group := range groupBy(d.Access, func(row diff.AccessChange) diff.AccessChange {
+		return diff.AccessChange{Change: row.Change, Right: row.Right, Routine: row.Routine}
+	}) {
+		if row := group[0]; row.Change == diff.Gain && row.Routine {
+			standing = append(standing, fmt.Sprintf("+ %s  %s", roleText(row.Right), who(d, row.Principal)))
+		}
+	}
+	p.add(rankDetail, folded(listing("Organization-wide roles that reach the new objects too", standing)))
+	if note := d.Desired.Rules.AccessNote; note != "" {
+		p.addf("<sub>%s</sub>", note)
+	}
+}
+
+func bullets(title string, texts []string) block {
+	return block{head: title, lines: mapped(texts, func(text string) string { return "- " + code(text) }), more: "- and %d more"}
+}
+
+func stepsTitle(plan *reconcile.Plan) string {
+	if len(plan.Steps) == 0 {
+		return fmt.Sprintf("<b>%s</b>, for which there is no order", count(len(plan.Changes), "change"))
+	}
+	return fmt.Sprintf("<b>%s</b>, in order", count(len(plan.Steps), "step"))
+}
+
+// stepLines puts each step's sign before its number, where it colours the line.
+func stepLines(steps []reconcile.Step) []string {
+	return mapped(steps, func(step reconcile.Step) string {
+		sign, rest, _ := strings.Cut(StepLine(step), " ")
+		if sign != "+" && sign != "-" {
+			sign = " "
+		}
+		return fmt.Sprintf("%s%s  %s", sign, stepNumber(step, len(steps)), rest)
+	})
+}

@@ -1,0 +1,133 @@
+// Package review relates a plan to the pull request that it is shown in: which
+// steps the edit causes, what can be planned without credentials, and whether
+// a later plan does only what was shown. It is pure.
+package review
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/reconcile"
+	"github.com/orgtree/orgtree/schema"
+)
+
+// A Record is what reviewers were shown, as a set of facts that can be asked
+// about but not listed. The zero Record covers nothing.
+type Record struct {
+	digests []string
+	facts   map[fact]bool
+}
+
+// NewRecord records a plan, with all that finishing it after an interruption
+// at any step may take.
+func NewRecord(plan *reconcile.Plan) Record {
+	s := newScope(plan.Desired)
+	r := s.recordChanges(plan.Changes)
+	if plan.Digest != "" {
+		r.digests = []string{plan.Digest}
+	}
+	// An offline plan, which has no digest, cannot know who holds roles everywhere.
+	for _, change := range plan.Changes {
+		if plan.Digest == "" && change.Action == schema.ActionCreate {
+			r.add(s.claim(change.Ref, verbStanding, hash{}))
+		}
+	}
+	for _, row := range plan.Access {
+		if row.Change == diff.Gain {
+			r.add(s.gain(row.Ref, row.Right, row.PrincipalID))
+		}
+	}
+	// To a plan made while a right has lapsed, its return is a gain.
+	for _, lapse := range plan.Interruptions {
+		r.add(s.gain(lapse.Ref, lapse.Right, lapse.PrincipalID))
+	}
+	// And the return of an object that only made way is a move.
+	touched := map[string]bool{}
+	for _, step := range plan.Steps {
+		touched[step.ID] = true
+	}
+	for _, o := range plan.Objects {
+		if ref := o.Ref(); ref.ID != "" && touched[ref.ID] && o.After != nil && o.After.Parent != nil {
+			r.add(s.place(ref, o.After.Parent.Ref(), o.After.Name))
+		}
+	}
+	return r
+}
+
+// Join returns a record that covers all that any of records does.
+func Join(records ...Record) Record {
+	joined := Record{facts: map[fact]bool{}}
+	for _, r := range records {
+		joined.digests = append(joined.digests, r.digests...)
+		maps.Copy(joined.facts, r.facts)
+	}
+	slices.Sort(joined.digests)
+	joined.digests = slices.Compact(joined.digests)
+	return joined
+}
+
+// DigestOnly returns a tiny record that covers exactly the recorded plan, and
+// no part of it alone.
+func (r Record) DigestOnly() Record { return Record{digests: r.digests} }
+
+// Unreviewed returns the changes and the access gains of d that r does not cover.
+func (r Record) Unreviewed(d *diff.Diff) (changes []diff.Change, gains []diff.AccessChange) {
+	if slices.Contains(r.digests, d.Digest) {
+		return nil, nil
+	}
+	s := newScope(d.Desired)
+	for _, change := range d.Changes {
+		if !r.covers(s.claims(change)...) {
+			changes = append(changes, change)
+		}
+	}
+	written := actorsWrittenGrants(d)
+	for _, row := range d.Access {
+		switch {
+		case row.Change != diff.Gain:
+		case r.covers(s.gain(row.Ref, row.Right, row.PrincipalID)):
+		case row.Routine && r.covers(s.claim(row.Ref, verbStanding, hash{})):
+		case row.Principal == d.Actor && !written[grantAt{row.Through, row.Role}]:
+			// The service makes the actor an admin of what it creates, which no plan foresees.
+		default:
+			gains = append(gains, row)
+		}
+	}
+	return changes, gains
+}
+
+type grantAt struct {
+	path schema.Path
+	role string
+}
+
+func actorsWrittenGrants(d *diff.Diff) map[grantAt]bool {
+	account := d.Accounts[d.Actor]
+	written := map[grantAt]bool{}
+	for path, node := range d.Desired.Root.All() {
+		for _, grant := range node.Grants {
+			if grant.Principal == account.Name || grant.Principal == byID(account.ID) {
+				written[grantAt{path, grant.Role}] = true
+			}
+		}
+	}
+	return written
+}
+
+func byID(id string) schema.Principal { return schema.Principal("id:" + id) }
+
+func (r Record) add(claims ...claim) {
+	for _, c := range claims {
+		r.facts[c[0]] = true
+	}
+}
+
+func (r Record) covers(claims ...claim) bool {
+	for _, c := range claims {
+		if !slices.ContainsFunc(c, func(f fact) bool { return r.facts[f] }) {
+			return false
+		}
+	}
+	return true
+}
