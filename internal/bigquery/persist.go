@@ -98,7 +98,7 @@ type wait struct {
 }
 
 func (b *Backend) newWait(step reconcile.Step, state string) *wait {
-	return &wait{timing: b.timing, tell: func() { b.progress(step.Ref.Describe() + " " + state) }}
+	return &wait{timing: b.timing, tell: func() { b.progress(step.Describe() + " " + state) }}
 }
 
 func (w *wait) pause(ctx context.Context) error {

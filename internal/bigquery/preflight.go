@@ -44,6 +44,7 @@ func (b *Backend) Preflight(ctx context.Context, plan *reconcile.Plan) error {
 	if lacks = slices.DeleteFunc(lacks, func(lack string) bool { return lack == "" }); len(lacks) == 0 {
 		return nil
 	}
+	slices.Sort(lacks)
 	const shown = 10
 	if len(lacks) > shown {
 		lacks = append(lacks[:shown], fmt.Sprintf("and more on %d other objects", len(lacks)-shown))
@@ -69,7 +70,8 @@ func (b *Backend) lack(ctx context.Context, n *need) (string, error) {
 	if len(missing) == 0 {
 		return "", nil
 	}
-	return strings.Join(missing, ", ") + " on " + n.label, nil
+	slices.Sort(missing)
+	return n.label + ": " + strings.Join(missing, ", "), nil
 }
 
 func needsOf(steps []reconcile.Step) []*need {

@@ -55,7 +55,7 @@ func (b *Backend) Read(ctx context.Context, desired *schema.Tree) (*schema.Live,
 		}
 	}
 
-	root := &found{Node: &schema.Node{Kind: schema.Organization, ID: b.project, Name: b.project}}
+	root := &found{Node: &schema.Node{Kind: schema.Organization, ID: b.project}}
 	r := &reading{Backend: b, desired: desired, all: []*found{root}, index: map[address]*found{}, lastNews: time.Now()}
 	if err := r.findTop(ctx, withUserFolder); err != nil {
 		return nil, err

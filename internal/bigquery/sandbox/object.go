@@ -43,7 +43,10 @@ func (o *object) path() string {
 // lineage yields o and its ancestors, short of the root.
 func (o *object) lineage() iter.Seq[*object] {
 	return func(yield func(*object) bool) {
-		for at := o; at.parent != nil && yield(at); at = at.parent {
+		for at := o; at.parent != nil; at = at.parent {
+			if !yield(at) {
+				return
+			}
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package sandbox
 
 import (
+	"net/http"
 	"net/http/httptest"
 	"strings"
 	"testing"
@@ -199,7 +200,7 @@ func TestAPatchWithoutAMaskWipesLabels(t *testing.T) {
 func TestTokens(t *testing.T) {
 	expect(t, start(t, Options{Token: "another"}), "GET L/teamFolders:search", "UNAUTHENTICATED")
 	w := httptest.NewRecorder()
-	start(t, Options{}).ServeHTTP(w, httptest.NewRequest("GET", "/v1/"+location+"/teamFolders:search", nil))
+	start(t, Options{}).ServeHTTP(w, httptest.NewRequest(http.MethodGet, "/v1/"+location+"/teamFolders:search", nil))
 	if w.Code != 401 {
 		t.Errorf("a call without a token got %d", w.Code)
 	}

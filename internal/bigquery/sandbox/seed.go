@@ -64,7 +64,7 @@ func (s *Server) State() *schema.Node {
 }
 
 func (s *Server) state() *schema.Node {
-	root := &schema.Node{Kind: schema.Organization, ID: s.project, Name: s.project, Children: nodesIn(s.root)}
+	root := &schema.Node{Kind: schema.Organization, ID: s.project, Children: nodesIn(s.root)}
 	if s.seededUserRoot || len(s.userRoot.children) > 0 {
 		user := &schema.Node{Kind: schema.UserFolder, ID: "~", Name: "~", Children: nodesIn(s.userRoot)}
 		root.Children = append(root.Children, user)
