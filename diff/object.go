@@ -19,7 +19,8 @@ type Object struct {
 
 // A State is an object's place and grants at one time.
 type State struct {
-	Parent *Object // nil for the root
+	// The root has no parent, name or path.
+	Parent *Object
 	Name   string
 	Path   schema.Path
 	// Rights are those granted on the object itself, sorted.

@@ -10,9 +10,9 @@ import (
 // buildObjects turns the matched trees into each object's state before and after.
 func (c *comparison) buildObjects() {
 	for _, l := range c.live.all {
-		before := &State{Name: l.Name, Rights: c.liveRights(l, func(schema.Grant, Right) bool { return true })}
+		before := &State{Rights: c.liveRights(l, func(schema.Grant, Right) bool { return true })}
 		if l.container != nil {
-			before.Parent = l.container.object
+			before.Parent, before.Name = l.container.object, l.Name
 			before.Path = before.Parent.Before.Path.Child(l.Name)
 		}
 		l.object = &Object{Kind: l.Kind, Live: l.Node, Before: before, Ignored: l.ignored, Temporary: l.holding}

@@ -69,7 +69,11 @@ func emphasis(role schema.Role, change diff.Direction) string {
 }
 
 func who(d *diff.Diff, principal schema.Principal) string {
-	if members := d.Accounts[principal].Members; members > 0 {
+	return withSize(principal, d.Accounts[principal].Members)
+}
+
+func withSize(principal schema.Principal, members int) string {
+	if members > 0 {
 		return fmt.Sprintf("%s (%s)", principal, count(members, "member"))
 	}
 	return string(principal)

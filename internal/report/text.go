@@ -50,15 +50,10 @@ func stepNumber(step reconcile.Step, total int) string {
 }
 
 func (t Terminal) access(d *diff.Diff) {
-	const widestColumn = 48
 	t.linef(bold, "Access")
 	lines := foldAccess(d)
-	whoWidth, whatWidth := 0, 0
 	what := func(line accessLine) string { return fmt.Sprintf("%ss %s on %s", line.Change, line.Role, line.On) }
-	for _, line := range lines {
-		whoWidth = max(whoWidth, min(widestColumn, utf8.RuneCountInString(line.Who)))
-		whatWidth = max(whatWidth, min(widestColumn, utf8.RuneCountInString(what(line))))
-	}
+	whoWidth, whatWidth := widest(mapped(lines, func(line accessLine) string { return line.Who })), widest(mapped(lines, what))
 	for _, line := range lines {
 		sign, through, mark := "+", "through", ""
 		if line.Change == diff.Lose {
@@ -79,6 +74,16 @@ func (t Terminal) access(d *diff.Diff) {
 	t.Line("")
 }
 
+// widest returns the width of a column, which one long cell must not stretch.
+func widest(cells []string) int {
+	const limit = 48
+	width := 0
+	for _, cell := range cells {
+		width = max(width, min(limit, utf8.RuneCountInString(cell)))
+	}
+	return width
+}
+
 // Progress tells of a step that has just ended.
 func (t Terminal) Progress(outcome reconcile.Outcome, total int) {
 	s, status := plain, "done"
@@ -93,6 +98,12 @@ func (t Terminal) Progress(outcome reconcile.Outcome, total int) {
 	t.linef(s, "%s  %-6s  %s %s", stepNumber(outcome.Step, total), status, change.Action, what)
 }
 
+// Applied tells of an apply that is complete and confirmed.
+func (t Terminal) Applied(result reconcile.Result) {
+	t.Line("")
+	t.linef(bold, "Applied %s. Nothing is left to do: the live state matches the tree.", count(len(result.Done), "step"))
+}
+
 // Unfinished accounts for every step of an apply that stopped short.
 func (t Terminal) Unfinished(result reconcile.Result) {
 	total := len(result.Done) + len(result.Failed) + len(result.NotRun)
@@ -101,6 +112,7 @@ func (t Terminal) Unfinished(result reconcile.Result) {
 	for _, outcome := range result.Failed {
 		failed = append(failed, line(outcome.Step), "       "+outcome.Err.Error())
 	}
+	t.Line("")
 	t.section(plain, "Done", mapped(result.Done, line))
 	t.section(red, "Failed", failed)
 	t.section(yellow, "Never ran", mapped(result.NotRun, line))

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/internal/audit"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
 )
@@ -46,5 +47,24 @@ func DetectDrift(ctx context.Context, reader reconcile.Reader, tree *schema.Tree
 			drift.Findings = append(drift.Findings, Finding{Change: leftover})
 		}
 	}
+	if log, ok := reader.(audit.Log); ok && len(drift.Findings) > 0 {
+		drift.attribute(ctx, log)
+	}
 	return drift, nil
+}
+
+// attribute is a courtesy: drift is drift, even if the log cannot be read.
+func (d *Drift) attribute(ctx context.Context, log audit.Log) {
+	changes := make([]diff.Change, len(d.Findings))
+	for i, finding := range d.Findings {
+		changes[i] = finding.Change
+	}
+	authors, err := log.Authors(ctx, changes)
+	if err != nil {
+		d.Plan.Warnings = append(d.Plan.Warnings, "the audit log could not be read, so no change has an author: "+err.Error())
+		return
+	}
+	for i, author := range authors {
+		d.Findings[i].By, d.Findings[i].At = string(author.Principal), author.At
+	}
 }

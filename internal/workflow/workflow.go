@@ -17,11 +17,20 @@ import (
 // ErrBlocked is the error for a plan that must not be applied.
 var ErrBlocked = errors.New("the plan is blocked, and nothing was changed")
 
-// Plan reads the live state and plans tree against it.
-func Plan(ctx context.Context, reader reconcile.Reader, tree *schema.Tree) (*reconcile.Plan, error) {
+// Read reads the live state that tree is about.
+func Read(ctx context.Context, reader reconcile.Reader, tree *schema.Tree) (*schema.Live, error) {
 	live, err := reader.Read(ctx, tree)
 	if err != nil {
 		return nil, fmt.Errorf("reading the live state: %w", err)
+	}
+	return live, nil
+}
+
+// Plan reads the live state and plans tree against it.
+func Plan(ctx context.Context, reader reconcile.Reader, tree *schema.Tree) (*reconcile.Plan, error) {
+	live, err := Read(ctx, reader, tree)
+	if err != nil {
+		return nil, err
 	}
 	return PlanAgainst(tree, live)
 }

@@ -1,0 +1,107 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/orgtree/orgtree/internal/access"
+	"github.com/orgtree/orgtree/internal/report"
+	"github.com/orgtree/orgtree/internal/suggest"
+	"github.com/orgtree/orgtree/schema"
+)
+
+func (a *app) accessCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "access",
+		Short: "Show who can touch what, and why",
+		Long: `Access shows effective roles and the grants that they come from: as the file has
+them, or with --live as the service does. With no filter it draws the tree.`,
+		Example: `  orgtree access --on Payments/Production/pay-prod
+  orgtree access --who ann@example.com --live`,
+		Args: noArguments,
+	}
+	var (
+		format = formatFlag(cmd)
+		who    = cmd.Flags().String("who", "", "only what this `PRINCIPAL` can touch")
+		on     = cmd.Flags().String("on", "", "only who can touch the object at `PATH` (or the cluster of that name, or / for the root)")
+		live   = cmd.Flags().Bool("live", false, "ask the service instead of the file; --sandbox and --endpoint imply it")
+	)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		tree, err := a.tree(cmd)
+		if err != nil {
+			return err
+		}
+		query := access.Query{On: *on}
+		if query.Who, err = principals(tree, *who); err != nil {
+			return err
+		}
+		view := access.OfFile(tree)
+		if *live || a.connector.SandboxFile != "" || a.connector.Endpoint != "" {
+			if view, err = a.liveAccess(cmd.Context(), tree, query.Who); err != nil {
+				return err
+			}
+		}
+		return a.showAccess(view, query, *format)
+	}
+	return cmd
+}
+
+// principals reads --who as the tree file would.
+func principals(tree *schema.Tree, text string) ([]schema.Principal, error) {
+	if text == "" {
+		return nil, nil
+	}
+	if team, ok := strings.CutPrefix(text, "team:"); ok {
+		if _, defined := tree.Teams[team]; !defined {
+			return nil, fmt.Errorf("--who: the tree has no team %q; %s", team, suggest.Or(team, maps.Keys(tree.Teams), "define it under teams"))
+		}
+		return append([]schema.Principal{}, tree.Teams[team]...), nil
+	}
+	principal, err := tree.Rules.ParsePrincipal(text)
+	if err != nil {
+		return nil, fmt.Errorf("--who: %w", err)
+	}
+	return []schema.Principal{principal}, nil
+}
+
+// liveAccess reads everything, listed or not, and has the reader look up all
+// whom the tree or the question names, so that they show by name.
+func (a *app) liveAccess(ctx context.Context, tree *schema.Tree, who []schema.Principal) (*access.View, error) {
+	scope := *tree
+	scope.Root, scope.Ignore.Principals = nil, slices.Concat(tree.Ignore.Principals, who)
+	for _, n := range tree.Root.All() {
+		a.connector.UserFolder = a.connector.UserFolder || n.Kind == schema.UserFolder
+		for _, grant := range n.Grants {
+			scope.Ignore.Principals = append(scope.Ignore.Principals, grant.Principal)
+		}
+	}
+	live, err := a.read(ctx, &scope)
+	if err != nil {
+		return nil, err
+	}
+	return access.OfLive(tree.Rules, live), nil
+}
+
+func (a *app) showAccess(view *access.View, query access.Query, format string) error {
+	if format == "text" && query.On == "" && query.Who == nil {
+		a.out.AccessTree(view)
+		return nil
+	}
+	rows, err := view.Rows(query)
+	switch {
+	case err != nil:
+		return err
+	case format == "json":
+		return report.AccessJSON(a.out.Out, view, rows)
+	case query.On != "":
+		a.out.AccessOn(view, rows)
+	default:
+		a.out.AccessOf(view, rows)
+	}
+	return nil
+}

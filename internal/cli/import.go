@@ -1,0 +1,153 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/orgtree/orgtree/internal/adopt"
+	"github.com/orgtree/orgtree/internal/service"
+	"github.com/orgtree/orgtree/internal/workflow"
+	"github.com/orgtree/orgtree/schema"
+)
+
+type importFlags struct {
+	backend, actor, project, location string
+	ids                               bool
+}
+
+func (a *app) importCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "import",
+		Short: "Print the live state as a tree, or bring drift into the tree's files",
+		Long: `Import prints a tree for which the plan is empty. With --update it edits the
+existing files instead, keeping their comments, order, teams and includes.`,
+		Example: `  orgtree import --actor serviceAccount:orgtree > orgtree.yaml
+  orgtree import --backend bigquery --project acme --location us-central1 > orgtree.yaml
+  orgtree import --update`,
+		Args: noArguments,
+	}
+	var f importFlags
+	flags := cmd.Flags()
+	flags.StringVar(&f.backend, "backend", "", "the `SERVICE` to read: cockroach (the default) or bigquery")
+	flags.StringVar(&f.actor, "actor", "", "the `PRINCIPAL` that will apply the tree")
+	flags.StringVar(&f.project, "project", "", "the BigQuery project's `ID`")
+	flags.StringVar(&f.location, "location", "", "the BigQuery `REGION`")
+	flags.BoolVar(&a.connector.UserFolder, "user-folder", false, "include the actor's own BigQuery user folder")
+	flags.BoolVar(&f.ids, "ids", false, "pin every object by its id")
+	update := flags.Bool("update", false, "edit the tree's files in place, so that they match the live state")
+	for _, other := range []string{"backend", "actor", "project", "location", "user-folder", "ids"} {
+		cmd.MarkFlagsMutuallyExclusive("update", other)
+	}
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		if *update {
+			return a.importUpdate(cmd)
+		}
+		return a.importNew(cmd.Context(), f)
+	}
+	return cmd
+}
+
+func (a *app) importNew(ctx context.Context, f importFlags) error {
+	scope, err := a.importScope(f)
+	if err != nil {
+		return err
+	}
+	live, err := a.read(ctx, scope)
+	if err != nil {
+		return err
+	}
+	tree, err := adopt.Import(scope, live, adopt.Options{PinIDs: f.ids})
+	if err != nil {
+		return err
+	}
+	text, err := schema.Marshal(tree)
+	if err != nil {
+		return err
+	}
+	a.warn(live.Warnings...)
+	if scope.Actor == "" {
+		a.warn("the tree names no actor; pass --actor, so that plans check and protect the roles of whoever applies them")
+	}
+	_, err = a.out.Out.Write(text)
+	return err
+}
+
+// importScope returns a tree without a root, which asks a reader for everything.
+func (a *app) importScope(f importFlags) (*schema.Tree, error) {
+	services := service.Rules()
+	if file := a.connector.SandboxFile; file != "" {
+		seed, err := schema.Load(file, services...)
+		if err != nil {
+			return nil, err
+		}
+		f.backend, f.actor = cmp.Or(f.backend, seed.Rules.Backend), cmp.Or(f.actor, string(seed.Actor))
+		f.project, f.location = cmp.Or(f.project, seed.Project), cmp.Or(f.location, seed.Location)
+	}
+	f.backend = cmp.Or(f.backend, "cockroach")
+	i := slices.IndexFunc(services, func(rules *schema.Rules) bool { return rules.Backend == f.backend })
+	if i < 0 {
+		return nil, fmt.Errorf("there is no backend called %q; use cockroach or bigquery", f.backend)
+	}
+	switch inProject := f.backend == "bigquery"; {
+	case inProject && (f.project == "" || f.location == ""):
+		return nil, errors.New("a BigQuery tree is one project and location; give --project and --location")
+	case !inProject && (f.project != "" || f.location != "" || a.connector.UserFolder):
+		return nil, errors.New("--project, --location and --user-folder go with --backend bigquery")
+	case a.connector.UserFolder && f.actor == "":
+		return nil, errors.New("--user-folder needs --actor, to say whose folder it is")
+	}
+	scope := &schema.Tree{Rules: services[i], Limits: services[i].Limits, Project: f.project, Location: f.location}
+	if f.actor != "" {
+		var err error
+		if scope.Actor, err = scope.Rules.ParsePrincipal(f.actor); err != nil {
+			return nil, fmt.Errorf("--actor: %w", err)
+		}
+	}
+	return scope, nil
+}
+
+func (a *app) read(ctx context.Context, tree *schema.Tree) (*schema.Live, error) {
+	reader, err := a.connector.Reader(ctx, tree)
+	if err != nil {
+		return nil, err
+	}
+	return workflow.Read(ctx, reader, tree)
+}
+
+func (a *app) importUpdate(cmd *cobra.Command) error {
+	if a.rev != "" {
+		return errors.New("--update edits the files in the working tree, so it cannot be used with --rev")
+	}
+	tree, err := a.tree(cmd)
+	if err != nil {
+		return err
+	}
+	live, err := a.read(cmd.Context(), tree)
+	if err != nil {
+		return err
+	}
+	dir := filepath.Dir(a.file)
+	files, err := adopt.Update(os.DirFS(dir), tree, live)
+	if err != nil {
+		return err
+	}
+	a.warn(live.Warnings...)
+	if err := adopt.Replace(dir, files); err != nil {
+		return err
+	}
+	for _, name := range slices.Sorted(maps.Keys(files)) {
+		a.out.Line("Updated " + filepath.Join(dir, name) + ".")
+	}
+	if len(files) == 0 {
+		a.out.Line("No drift. The files are unchanged.")
+	}
+	return nil
+}

@@ -1,0 +1,148 @@
+// Package planfile saves a plan, and later tells whether it can still be applied.
+//
+// A plan file is the JSON plan, plus the tree that it was made from and the
+// live state that it was made against. It holds no credential and no endpoint.
+package planfile
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"testing/fstest"
+
+	"github.com/orgtree/orgtree/internal/report"
+	"github.com/orgtree/orgtree/reconcile"
+	"github.com/orgtree/orgtree/schema"
+)
+
+type document struct {
+	report.PlanDocument
+	// Tree is a self-contained tree file.
+	Tree string   `json:"tree"`
+	Live snapshot `json:"live"`
+	// Checksum catches a file that was damaged or edited. It is no signature.
+	Checksum string `json:"checksum"`
+}
+
+// A File is a saved plan.
+type File struct {
+	// Tree is what the plan was made from.
+	Tree *schema.Tree
+	doc  document
+}
+
+// Write saves plan at path. It replaces an earlier plan, but no other file.
+func Write(path string, plan *reconcile.Plan) error {
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && info.Size() > 0 {
+		if old, err := os.ReadFile(path); err != nil || !bytes.Contains(old, []byte(`"format_version"`)) {
+			return fmt.Errorf("%s exists and is not a saved plan; give --out another name", path)
+		}
+	}
+	data, err := encode(plan)
+	if err != nil {
+		return err
+	}
+	return os.WriteFile(path, data, 0o600)
+}
+
+func encode(plan *reconcile.Plan) ([]byte, error) {
+	tree, err := schema.Marshal(plan.Desired)
+	if err != nil {
+		return nil, err
+	}
+	doc := document{PlanDocument: report.NewPlanDocument(plan), Tree: string(tree), Live: takeSnapshot(&plan.Diff)}
+	doc.Checksum = doc.checksum()
+	var data bytes.Buffer
+	err = report.WriteJSON(&data, doc)
+	return data.Bytes(), err
+}
+
+// Read opens the plan saved at path, by this release or an earlier one.
+func Read(path string, services ...*schema.Rules) (*File, error) {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	file, err := decode(data, services)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return file, nil
+}
+
+func decode(data []byte, services []*schema.Rules) (*File, error) {
+	var doc document
+	err := json.Unmarshal(data, &doc)
+	switch {
+	case doc.FormatVersion > report.FormatVersion:
+		return nil, fmt.Errorf("this plan has format version %d; upgrade orgtree, or save the plan again", doc.FormatVersion)
+	case err != nil || doc.Checksum == "":
+		return nil, errors.New("this is not a whole plan as plan --out saves it; to apply a tree file, use -f")
+	case doc.Checksum != doc.checksum():
+		return nil, errors.New("this plan was edited or damaged after it was saved; save it again")
+	}
+	const name = "saved tree"
+	tree, err := schema.LoadFS(fstest.MapFS{name: {Data: []byte(doc.Tree)}}, name, services...)
+	if err != nil {
+		return nil, err
+	}
+	return &File{tree, doc}, nil
+}
+
+func (doc *document) checksum() string {
+	hash := sha256.New()
+	fmt.Fprintf(hash, "%d %q %q %q\n", doc.FormatVersion, doc.Digest, doc.Tree, doc.Blocked)
+	for _, step := range doc.Steps {
+		fmt.Fprintln(hash, effect(step))
+	}
+	return hex.EncodeToString(hash.Sum(nil))
+}
+
+// effect is all that decides what a step does, without its wording. Checksums
+// rest on it, so it must give the same text for the same step in every release.
+func effect(step reconcile.Step) string {
+	fields := []string{
+		string(step.Action), string(step.Kind), step.ID, string(step.Path),
+		string(step.Parent.Kind), step.Parent.ID, string(step.Parent.Path), step.Name, step.Role, step.PrincipalID,
+	}
+	settings := step.Updates
+	if s := step.Settings; s != nil {
+		settings = slices.Concat(settings, s.ChangesFrom(schema.Settings{}))
+		if s.OpenIPAllowlist != nil && *s.OpenIPAllowlist {
+			fields = append(fields, "open_ip_allowlist")
+		}
+	}
+	for _, setting := range settings {
+		fields = append(fields, setting.Key, setting.From, setting.To)
+	}
+	return fmt.Sprintf("%d %v %q", step.Number, step.DependsOn, fields)
+}
+
+// Resume returns the saved plan, ready to apply, given a fresh plan of f.Tree.
+// If the live state has changed in a way that bears on it, the error says how.
+func (f *File) Resume(fresh *reconcile.Plan) (*reconcile.Plan, error) {
+	if len(f.doc.Blocked) > 0 {
+		return nil, fmt.Errorf("this plan was blocked when it was saved, and nothing was changed:\n  %s", strings.Join(f.doc.Blocked, "\n  "))
+	}
+	sameEffect := func(a, b reconcile.Step) bool { return effect(a) == effect(b) }
+	if fresh.Digest == f.doc.Digest && slices.EqualFunc(fresh.Steps, f.doc.Steps, sameEffect) {
+		return fresh, nil
+	}
+	differences := takeSnapshot(&fresh.Diff).since(f.doc.Live)
+	if len(differences) == 0 && fresh.Digest == f.doc.Digest {
+		// Only the order differs, as it may in another release.
+		plan := *fresh
+		plan.Steps, plan.Interruptions = f.doc.Steps, f.doc.Interruptions
+		return &plan, nil
+	}
+	if len(differences) == 0 {
+		differences = []string{"the same tree now asks for other changes"}
+	}
+	return nil, fmt.Errorf("the saved plan is stale, and nothing was changed; plan again. Since it was saved:\n  %s", strings.Join(differences, "\n  "))
+}
