@@ -25,7 +25,7 @@ type write struct {
 	send func(context.Context) (done bool, err error)
 	// look reads back.
 	look func(context.Context) (done bool, err error)
-	// creates is true if sending it twice could make two objects.
+	// creates is true of a new object, which someone else's cannot stand in for.
 	creates bool
 	// clusterID names the cluster, if any, whose being busy can hold it up.
 	clusterID string
@@ -37,7 +37,8 @@ var (
 )
 
 // carryOut sends a write until it is in effect. It sends again only what was
-// turned away for a lock, or left no trace after an unknown outcome.
+// turned away for a lock, or left no trace after an unknown outcome. One that
+// timed out could still land, as a second object or on top of a later step.
 func (b *Backend) carryOut(ctx context.Context, w write) error {
 	uncertain := false
 	for sends := 1; ; sends++ {
@@ -55,8 +56,8 @@ func (b *Backend) carryOut(ctx context.Context, w write) error {
 				return fmt.Errorf("%w; reading back failed too (%w); run again to see where things stand", err, lookErr)
 			case done:
 				return nil
-			case w.creates && errors.Is(err, transport.ErrTimeout):
-				return fmt.Errorf("%w; it may yet appear, so it was not sent again; run again in a few minutes", err)
+			case errors.Is(err, transport.ErrTimeout):
+				return fmt.Errorf("%w; it may yet take effect, so it was not sent again; run again in a few minutes", err)
 			}
 		default:
 			again, waitErr := b.outwait(ctx, w, err, sends)

@@ -72,7 +72,7 @@ func TestGarbledRepliesToWritesAreReadBack(t *testing.T) {
 func TestACreationIsNeverRepeatedInDoubt(t *testing.T) {
 	for _, tree := range []string{newFolder, newCluster} {
 		for want, injected := range map[string][]faults.Fault{
-			"may yet appear":          {{Mode: faults.Fail, Status: http.StatusGatewayTimeout}},
+			"may yet take effect":     {{Mode: faults.Fail, Status: http.StatusGatewayTimeout}},
 			"reading back failed too": {{Mode: faults.LoseReply}, {Mode: faults.Fail, Match: func(*http.Request) bool { return true }}},
 		} {
 			r := newRig(t, empty, sandbox.Options{})
