@@ -32,9 +32,11 @@ var sameMeaning = cmp.Options{
 	cmp.Comparer(func(a, b *schema.Rules) bool { return a == b }),
 }
 
+func oneFile(root string) fstest.MapFS { return fstest.MapFS{"t.yaml": {Data: []byte(root)}} }
+
 // load reads root as t.yaml, beside other files given as name and content.
 func load(root string, others ...string) (*schema.Tree, error) {
-	dir := fstest.MapFS{"t.yaml": {Data: []byte(root)}}
+	dir := oneFile(root)
 	for i := 0; i < len(others); i += 2 {
 		dir[others[i]] = &fstest.MapFile{Data: []byte(others[i+1])}
 	}

@@ -176,7 +176,8 @@ func (l *loader) checkRequiredKeys() {
 			l.errorf(l.tree.KeyPositions["backend"], "backend %s needs %q; add it at the top level", l.rules.Backend, key)
 		}
 	}
-	if !has("folders") && !has("clusters") && !has("team_folders") {
+	// Another mistake may well be that key, misspelt.
+	if len(l.mistakes) == 0 && !has("folders") && !has("clusters") && !has("team_folders") {
 		key := "folders"
 		if l.rules.inProject() {
 			key = "team_folders"

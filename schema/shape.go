@@ -65,7 +65,11 @@ func (l *loader) fits(f field) bool {
 	if f.shape.Validate(outline(f.Value)) == nil {
 		return true
 	}
-	l.errorf(f.pos(), "%q must be %s", f.Name(), f.shape.Title)
+	if yamlfile.IsBare(f.Value) {
+		l.errorf(f.pos(), "%q has no value; it must be %s", f.Name(), f.shape.Title)
+	} else {
+		l.errorf(f.pos(), "%q must be %s", f.Name(), f.shape.Title)
+	}
 	return false
 }
 

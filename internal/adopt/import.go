@@ -40,10 +40,8 @@ func Import(scope *schema.Tree, live *schema.Live, opts Options) (*schema.Tree, 
 		tree.ManagesRootGrants, tree.Root.Grants = true, s.grants(live.Root)
 	}
 	tree.Root.Children = slices.DeleteFunc(tree.Root.Children, func(n *schema.Node) bool {
-		if n.Kind == schema.UserFolder {
-			return scope.Actor == "" || len(n.Children) == 0
-		}
-		return n.Kind == schema.TeamFolder && n.Name == "~" // no path can name it
+		// No tree can list a user folder without its owner, or a team folder with its name.
+		return n.Name == "~" && (n.Kind == schema.TeamFolder || n.Kind == schema.UserFolder && scope.Actor == "")
 	})
 	tree.Limits = limitsFor(tree.Root, scope.Rules, scope.Rules.Limits)
 	return tree, nil
@@ -165,6 +163,9 @@ func (s *scribe) settings(live *schema.Node) schema.Settings {
 	}
 	settings := live.Settings
 	settings.OpenIPAllowlist, settings.Positions = nil, nil
+	if settings.VCPUs != 0 {
+		settings.MachineType = "" // so that a resize is a change of one line
+	}
 	if len(settings.Labels) == 0 {
 		settings.Labels = nil
 	}

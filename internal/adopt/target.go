@@ -101,11 +101,14 @@ func (t *target) id(o *diff.Object) string {
 // dropsMovedFrom reports whether the moved_from of o names a path that is in
 // use again: by o itself, whose move was undone, or by a newcomer.
 func (t *target) dropsMovedFrom(o *diff.Object) bool {
-	from := o.Desired.MovedFrom
-	if from == o.Before.Path {
+	switch from := o.Desired.MovedFrom; from {
+	case "":
+		return false
+	case o.Before.Path:
 		return from != o.After.Path
+	default:
+		return o.Desired.ID == "" && t.paths[kindPath{o.Kind, from}]
 	}
-	return o.Desired.ID == "" && t.paths[kindPath{o.Kind, from}]
 }
 
 // shape returns the target as bare nodes.

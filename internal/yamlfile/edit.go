@@ -1,6 +1,7 @@
 package yamlfile
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -72,7 +73,7 @@ func (v *Value) Own(it *Item) *Item {
 		return own
 	}
 	override := it.Copy()
-	override.above = ""
+	_, override.above = splitAbove(it.above)
 	v.items = append(v.items, override)
 	return override
 }
@@ -126,7 +127,7 @@ func (v *Value) Remove(it *Item) {
 		if i == 0 || strings.Contains(staying, "#") || !startsBlank(next.above) {
 			next.above = next.adopt(staying, it) + trimBlankLines(next.above)
 		}
-		if i == 0 && next.home == it.home && !strings.Contains(next.lead, "\n") {
+		if i == 0 && v.flow && !strings.Contains(next.lead, "\n") {
 			next.lead = it.lead
 		}
 	case i > 0 && strings.Contains(staying, "#"):
@@ -154,11 +155,11 @@ func splitAbove(above string) (detached, attached string) {
 func startsBlank(above string) bool { return trimBlankLines(above) != above }
 
 func trimBlankLines(above string) string {
-	comment := strings.IndexByte(above, '#')
-	if comment < 0 {
+	blank, _, found := strings.Cut(above, "#")
+	if !found {
 		return ""
 	}
-	return above[max(0, strings.LastIndexByte(above[:comment], '\n')):]
+	return above[max(0, strings.LastIndexByte(blank, '\n')):]
 }
 
 // Insert adds an item to v: in its place if v is in order by its keys, and
@@ -181,6 +182,9 @@ func (v *Value) insertAt(at int, it *Item) {
 	}
 	if n := len(v.items); n > 0 {
 		last := v.items[n-1]
+		if it.Line == 0 { // new, so nothing in it was typed for another column
+			it.column = last.column
+		}
 		if it.key == nil && !needsQuotes(last.Key()) {
 			it.value.quoteLike(last.value)
 		}
@@ -202,6 +206,9 @@ func (v *Value) insertAt(at int, it *Item) {
 func (it *Item) takeLead(neighbour *Item, first bool) {
 	if strings.Contains(neighbour.lead, "\n") || first {
 		it.lead = shift(neighbour.lead, it.column-neighbour.column, true)
+	}
+	if first {
+		neighbour.lead = cmp.Or(neighbour.lead, " ")
 	}
 }
 

@@ -34,15 +34,16 @@ func (p *printer) trivia(text string, delta int, beforeToken bool) {
 	p.out.WriteString(shift(text, delta, beforeToken))
 }
 
-// shift moves all lines but the first right by delta. Blank lines stay as they
-// are, except a last one that is the indent of a token.
+// shift moves all lines but the first right by delta. Comments at the margin
+// stay there, and so do blank lines, but for a last one that indents a token.
 func shift(text string, delta int, beforeToken bool) string {
 	if delta == 0 || !strings.Contains(text, "\n") {
 		return text
 	}
 	lines := strings.Split(text, "\n")
 	for i := 1; i < len(lines); i++ {
-		if content := strings.TrimLeft(lines[i], " "); strings.TrimSpace(content) != "" || beforeToken && i == len(lines)-1 {
+		content := strings.TrimLeft(lines[i], " ")
+		if strings.TrimSpace(content) != "" && lines[i][0] != '#' || beforeToken && i == len(lines)-1 {
 			lines[i] = spaces(len(lines[i])-len(content)+delta) + content
 		}
 	}
@@ -56,29 +57,29 @@ func (p *printer) isAlias(v *Value) bool { return v.anchor != "" && p.defined[v.
 // item writes it from its key to its comment, or to the end of its block.
 func (p *printer) item(it *Item, column int, where layout, comma bool) {
 	v, delta := it.value, column-it.column
-	colon := it.colon
-	if it.key != nil {
-		p.inline(it.key, column, where)
-	}
 	block := where == inBlock && v.isBlock() && !p.isAlias(v)
 	bare := v.isBare() && !p.isAlias(v)
-	if it.key != nil && (it.home != where || !bare) {
-		colon = cmp.Or(colon, ":")
-	} else if it.key == nil && where == inBlock {
-		colon = "-"
-	} else if it.key == nil {
-		colon = ""
-	}
-	p.token(colon, column)
+	asTyped := it.home == where
 
+	gap := cmp.Or(it.gap, " ")
 	switch {
-	case bare && where == inFlow && it.home != inFlow && v.props == "":
-		p.token(" {}", column)
-	case (bare || block) && v.props == "":
-	case colon == "":
-		p.trivia(strings.TrimLeft(it.gap, " "), delta, true)
+	case it.key != nil:
+		p.inline(it.key, column, where)
+		if it.colon != "" || !bare || !asTyped {
+			p.token(cmp.Or(it.colon, ":"), column)
+		}
+		if asTyped && where == inFlow && strings.HasSuffix(it.key.source, `"`) {
+			gap = it.gap // JSON needs none
+		}
+	case where == inBlock:
+		p.token("-", column)
 	default:
-		p.trivia(cmp.Or(it.gap, " "), delta, true)
+		gap = strings.TrimLeft(gap, " ")
+	}
+	if v.props != "" || !bare && !block {
+		p.trivia(gap, delta, true)
+	} else if bare && where == inFlow && !asTyped {
+		p.token(" {}", column)
 	}
 	if block {
 		p.define(v, column, false)
@@ -155,13 +156,15 @@ func (p *printer) flow(v *Value, column int) {
 	p.token(opening, column)
 	for i, it := range v.items {
 		delta, lead := column-it.column, it.lead
+		if it.home == inBlock {
+			delta += p.step
+		}
 		if it.home == inFlow || strings.Contains(it.above, "#") {
 			p.trivia(it.above, delta, false)
+		} else if !v.flow {
+			lead = "" // a block that has come between brackets
 		}
-		if it.home == inBlock && !v.flow && !p.inComment {
-			lead = ""
-		}
-		if i > 0 && !p.inComment && (it.home != inFlow || v.owned) {
+		if i > 0 && !p.inComment && it.home != inFlow {
 			lead = cmp.Or(lead, " ")
 		}
 		p.trivia(lead, delta, true)

@@ -154,7 +154,6 @@ func (s *scanner) block(n *yaml.Node, v *Value, outer int) {
 		v.indent = it.column - outer
 		if n.Kind == yaml.SequenceNode {
 			s.expect("-", nodes[0])
-			it.colon = "-"
 		} else if !s.key(nodes[0], it) && s.lost == nil {
 			s.lost = nodes[0]
 		}

@@ -53,7 +53,7 @@ type Item struct {
 	lead        string // the space before the item, with its newline if it starts a line
 	key         *Value
 	merge       bool
-	colon       string // or the dash of an element
+	colon       string // with any space before it
 	gap         string
 	value       *Value
 	beforeComma string

@@ -1,0 +1,132 @@
+package adopt_test
+
+import (
+	"flag"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/rogpeppe/go-internal/txtar"
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/orgtree/orgtree/internal/adopt"
+	"github.com/orgtree/orgtree/internal/reserved"
+	"github.com/orgtree/orgtree/schema"
+)
+
+var rewrite = flag.Bool("update", false, "rewrite the expected files in testdata")
+
+func update(t testing.TB, f files, live *schema.Live) map[string][]byte {
+	t.Helper()
+	changed, err := adopt.Update(f.dir(), f.load(t), live)
+	if err != nil {
+		t.Fatalf("%v\n%v\nlive:\n%s", err, f, strings.Join(facts(live.Root), "\n"))
+	}
+	return changed
+}
+
+// Each archive holds a tree's files, the live state, and under want/ the files that change.
+func TestUpdateChangesJustTheDrift(t *testing.T) {
+	names, err := filepath.Glob("testdata/update/*.txtar")
+	if err != nil || len(names) == 0 {
+		t.Fatalf("no cases: %v", err)
+	}
+	for _, name := range names {
+		t.Run(filepath.Base(name), func(t *testing.T) {
+			archive, err := txtar.ParseFile(name)
+			if err != nil {
+				t.Fatal(err)
+			}
+			want := string(txtar.Format(archive))
+			archive.Files = slices.DeleteFunc(archive.Files, func(f txtar.File) bool { return strings.HasPrefix(f.Name, "want/") })
+			given := files{}
+			for _, f := range archive.Files {
+				given[f.Name] = string(f.Data)
+			}
+			changed := update(t, given, liveFrom(t, given["live"]))
+			for _, name := range slices.Sorted(maps.Keys(changed)) {
+				archive.Files = append(archive.Files, txtar.File{Name: "want/" + name, Data: changed[name]})
+			}
+			if got := txtar.Format(archive); *rewrite {
+				err = os.WriteFile(name, got, 0o600)
+			} else if diff := cmp.Diff(want, string(got)); diff != "" {
+				t.Error(diff)
+			}
+			if err != nil {
+				t.Fatal(err)
+			}
+		})
+	}
+}
+
+func TestUpdateKeepsEncodingAndLineEndings(t *testing.T) {
+	const before = bigqueryHead + "team_folders:\n  Café: # Größe\n"
+	live := liveFrom(t, bigqueryHead+"team_folders: {Café: {folders: {Crème: }}}")
+	for name, charset := range map[string]encoding.Encoding{
+		"UTF-8 with a mark": unicode.UTF8BOM,
+		"UTF-16":            unicode.UTF16(unicode.LittleEndian, unicode.UseBOM),
+		"Windows-1252":      charmap.Windows1252,
+	} {
+		for _, newline := range []string{"\n", "\r\n", "\r"} {
+			save := func(text string) string {
+				saved, err := charset.NewEncoder().String(strings.ReplaceAll(text, "\n", newline))
+				if err != nil {
+					t.Fatal(err)
+				}
+				return saved
+			}
+			got := update(t, files{"t.yaml": save(before)}, live)["t.yaml"]
+			if want := save(before + "    folders:\n      Crème:\n"); string(got) != want {
+				t.Errorf("%s, %q:\ngot  %q\nwant %q", name, newline, got, want)
+			}
+		}
+	}
+}
+
+func TestUpdateTurnsToUTF8ForANameThatTheEncodingLacks(t *testing.T) {
+	live := liveFrom(t, bigqueryHead+"team_folders: {Café: {folders: {東京: }}}")
+	got := update(t, files{"t.yaml": bigqueryHead + "team_folders:\n  Caf\xe9:\n"}, live)["t.yaml"]
+	if want := bigqueryHead + "team_folders:\n  Café:\n    folders:\n      東京:\n"; string(got) != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestUpdateFailsRatherThanWriteAWrongFile(t *testing.T) {
+	tests := map[string]struct {
+		tree  string
+		drift func(*schema.Node)
+		want  string
+	}{
+		"interrupted apply": {
+			"folders: {One: }",
+			func(one *schema.Node) { one.Name = reserved.Holding("x") },
+			"orgtree-hold-x has a temporary name that an interrupted apply left; run that apply again to finish it, or rename it by hand, then import",
+		},
+		"explicit key": {
+			"folders:\n  ? One\n",
+			func(one *schema.Node) { one.Name = "Two" },
+			`t.yaml:4:5: this YAML is in a form that cannot be edited in place; write it with plain "key: value" lines`,
+		},
+		"a label that no tree may hold": {
+			"folders: {One: {labels: {a: b}}}",
+			func(one *schema.Node) { one.Settings.Labels = map[string]string{"a": "B"} },
+			"the updated tree would not be valid, so no file was changed; edit the tree by hand, or import it afresh:\nt.yaml:3:17: label value \"B\"",
+		},
+	}
+	for name, test := range tests {
+		t.Run(name, func(t *testing.T) {
+			f, live := files{"t.yaml": cockroachHead + test.tree}, liveFrom(t, cockroachHead+"folders: {One: }")
+			test.drift(live.Root.Children[0])
+			changed, err := adopt.Update(f.dir(), f.load(t), live)
+			if changed != nil || err == nil || !strings.HasPrefix(err.Error(), test.want) {
+				t.Errorf("got %q, %v\nwant %s", changed, err, test.want)
+			}
+		})
+	}
+}
