@@ -3,12 +3,11 @@ package sandbox
 import (
 	"net/http"
 	"net/http/httptest"
+	"reflect"
 	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
-
-	"github.com/google/go-cmp/cmp"
 
 	"github.com/orgtree/orgtree/schema"
 )
@@ -70,7 +69,7 @@ func TestRules(t *testing.T) {
 			s := start(t, Options{Unknowns: test.unknowns}, project()...)
 			before := s.State()
 			expect(t, s, test.request, test.want)
-			changed, refused := !cmp.Equal(before, s.State()), len(s.Refusals()) > 0
+			changed, refused := !reflect.DeepEqual(before, s.State()), len(s.Refusals()) > 0
 			if ok := test.want == "OK"; changed != ok || refused == ok {
 				t.Errorf("changed: %v, refusals: %q", changed, s.Refusals())
 			}
