@@ -37,6 +37,9 @@ func loadContract(t *testing.T) *contract {
 	if file == "" {
 		t.Skip("ORGTREE_COCKROACH_SPEC does not name the vendor's OpenAPI file")
 	}
+	if testing.Short() {
+		t.Skip("the OpenAPI file is slow to load")
+	}
 	spec, err := openapi3.NewLoader().LoadFromFile(file)
 	if err != nil {
 		t.Fatal(err)

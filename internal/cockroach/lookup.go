@@ -62,7 +62,7 @@ func (b *Backend) readDirectory(ctx context.Context, l *lists, desired *schema.T
 	if err := b.lookUpEmails(ctx, dir, named); err != nil {
 		return nil, err
 	}
-	if err := b.lookUpRoles(ctx, dir, dir.doubtful(named, cut), l.groups.unavailable == nil); err != nil {
+	if err := b.lookUpRoles(ctx, dir, dir.doubtful(named, cut), l.groups.available); err != nil {
 		return nil, err
 	}
 	dir.inferGroups()
@@ -73,10 +73,10 @@ func (b *Backend) readDirectory(ctx context.Context, l *lists, desired *schema.T
 func (named mentions) checkListed(l *lists) error {
 	var mistakes schema.Diagnostics
 	for principal, pos := range named {
-		if strings.HasPrefix(string(principal), serviceAccountPrefix) && l.serviceAccounts.unavailable != nil {
+		if strings.HasPrefix(string(principal), serviceAccountPrefix) && !l.serviceAccounts.available {
 			mistakes.Addf(pos, "cannot look up %s, because the key may not list service accounts; give it ORG_ADMIN or CLUSTER_ADMIN on the organization, or write id:UUID", principal)
 		}
-		if strings.HasPrefix(string(principal), groupPrefix) && l.groups.unavailable != nil {
+		if strings.HasPrefix(string(principal), groupPrefix) && !l.groups.available {
 			mistakes.Addf(pos, "cannot look up %s, because listing groups takes SCIM and a key with ORG_ADMIN; provide both, or write id:UUID", principal)
 		}
 	}
@@ -92,7 +92,7 @@ func mayHaveSkipped(pages []rolePage) bool {
 
 // isComplete reports whether the other lists appear to hold every principal.
 func (dir *directory) isComplete(l *lists) bool {
-	return l.serviceAccounts.unavailable == nil && l.people.unavailable == nil && l.groups.unavailable == nil &&
+	return l.serviceAccounts.available && l.people.available && l.groups.available &&
 		!slices.ContainsFunc(dir.sorted(), func(m *member) bool { return !m.listed })
 }
 

@@ -22,16 +22,15 @@ type lists struct {
 
 // An optional list is one that a key may be unable to read.
 type optional[T any] struct {
-	items []T
-	// unavailable is the reason, if it could not.
-	unavailable error
+	items     []T
+	available bool
 }
 
 func (o *optional[T]) read(ctx context.Context, list func(context.Context) ([]T, error), excused ...int) (err error) {
 	if o.items, err = list(ctx); hasStatus(err, excused...) {
-		o.unavailable = err
 		return nil
 	}
+	o.available = true
 	return err
 }
 

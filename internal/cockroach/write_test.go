@@ -35,7 +35,11 @@ func TestEachStepIsOneWrite(t *testing.T) {
 func TestAFaultAtAnyWriteIsOvercome(t *testing.T) {
 	clean := newRig(t, before, sandbox.Options{})
 	clean.converge(after)
-	for _, mode := range []faults.Mode{faults.Refuse, faults.Fail, faults.LoseRequest, faults.LoseReply, faults.ReplaceReply} {
+	modes := []faults.Mode{faults.LoseReply, faults.Refuse, faults.Fail, faults.LoseRequest, faults.ReplaceReply}
+	if testing.Short() {
+		modes = modes[:1]
+	}
+	for _, mode := range modes {
 		for nth := 1; nth <= clean.faults.Counts().Writes; nth++ {
 			t.Run(fmt.Sprint(mode, " ", nth), func(t *testing.T) {
 				t.Parallel()
