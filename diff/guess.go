@@ -28,7 +28,7 @@ func (c *comparison) guess(nodes []*desiredNode) bool {
 
 	sure := map[*liveNode]candidate{}
 	for l, candidates := range suitors {
-		if best := strongest(candidates); len(best) == 1 && len(options[best[0].desired]) == 1 {
+		if best := strongest(candidates); len(best) == 1 && len(options[best[0].desired]) == 1 && pool.isSafe(best[0]) {
 			sure[l] = best[0]
 		}
 	}
@@ -109,10 +109,18 @@ func strongest(candidates []candidate) []candidate {
 type guessPool struct {
 	byName  map[key][]*liveNode
 	byChild map[content][]*liveNode
+	// contenders counts, by name, the desired folders that are new, or may have
+	// been new until an interrupted apply created them.
+	contenders map[string]int
 }
 
 func (c *comparison) newGuessPool() guessPool {
-	pool := guessPool{map[key][]*liveNode{}, map[content][]*liveNode{}}
+	pool := guessPool{map[key][]*liveNode{}, map[content][]*liveNode{}, map[string]int{}}
+	for _, d := range c.desired.all {
+		if d.Kind == schema.Folder && (d.match == nil || d.ID != d.match.ID && !d.match.holdsUnlisted()) {
+			pool.contenders[d.Name]++
+		}
+	}
 	for _, l := range c.live.all {
 		kind := c.rules.Kinds[l.Kind]
 		if l.match != nil || l.ignored || l.doomed || !kind.Movable || kind.NameIsIdentity || c.isForeign(l) {
@@ -125,6 +133,24 @@ func (c *comparison) newGuessPool() guessPool {
 		}
 	}
 	return pool
+}
+
+// isSafe asks for more than a coincidence of names before a guess takes unlisted
+// objects along, and so changes who can reach them. It also keeps a re-run from
+// making a guess that the interrupted run declined.
+func (pool guessPool) isSafe(m candidate) bool {
+	if !m.live.holdsUnlisted() || m.sameName() && pool.contenders[m.live.Name] == 1 {
+		return true
+	}
+	return m.sameContents() && slices.ContainsFunc(m.live.children, func(child *liveNode) bool {
+		return child.match != nil && child.match.parent == m.desired
+	})
+}
+
+func (l *liveNode) holdsUnlisted() bool {
+	return slices.ContainsFunc(l.children, func(child *liveNode) bool {
+		return child.match == nil && !child.doomed && (child.ignored || child.Kind.IsLeaf() || child.holdsUnlisted())
+	})
 }
 
 // A content identifies a child: by its match if it has one, else by its name.

@@ -39,15 +39,14 @@ func (c *comparison) match() {
 		}
 	}
 	c.matchAllByPlace(placed)
+	for _, d := range named {
+		c.matchByName(d)
+	}
 	for c.guess(placed) {
 		c.matchAllByPlace(placed)
 	}
 	for _, d := range placed {
 		c.reportUnmatched(d)
-	}
-	// Last, when it is known which folders are ignored.
-	for _, d := range named {
-		c.matchByName(d)
 	}
 	c.checkMatches()
 }

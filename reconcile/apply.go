@@ -1,6 +1,7 @@
 package reconcile
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -106,7 +107,7 @@ func (r *run) next() Step {
 	step := r.ready[0]
 	r.ready = r.ready[1:]
 	if step.ID == "" && step.Action != schema.ActionCreate {
-		step.ID = r.created[step.Ref]
+		step.ID = r.created[diff.Ref{Kind: step.Kind, Path: cmp.Or(step.From, step.Path)}]
 	}
 	if step.Parent.ID == "" {
 		step.Parent.ID = r.created[step.Parent]
@@ -118,6 +119,8 @@ func (r *run) record(outcome Outcome, id string) {
 	step := outcome.Step
 	if step.Action == schema.ActionCreate {
 		r.created[step.Ref] = id
+	} else if r.created[diff.Ref{Kind: step.Kind, Path: step.From}] == step.ID {
+		r.created[diff.Ref{Kind: step.Kind, Path: step.Path}] = step.ID // a new object on a detour
 	}
 	r.outcomes[step.Number] = outcome
 	if outcome.Err != nil {

@@ -229,6 +229,11 @@ func (m *model) attach(n, parent *node, name string) {
 	}
 }
 
+func (m *model) reattach(n, parent *node, name string) {
+	m.detach(n)
+	m.attach(n, parent, name)
+}
+
 func (m *model) detach(n *node) {
 	parent := n.now.parent
 	last := parent.children[len(parent.children)-1]

@@ -143,7 +143,7 @@ func (p *planner) finish(t *task) {
 func explain(cycle []wait) string {
 	var parts []string
 	for _, w := range cycle {
-		parts = append(parts, fmt.Sprintf("%s is held up by %s", w.task.node.ref().Describe(), w.rule))
+		parts = append(parts, fmt.Sprintf("%s is held up by %s", w.task.node.describe(), w.rule))
 	}
 	return "found no legal order: " + strings.Join(parts, ", and ") +
 		", with no place to park anything meanwhile; make room first, or split the change in two"

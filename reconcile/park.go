@@ -15,14 +15,12 @@ func (p *planner) breakCycle(cycle []wait) bool {
 		p.acceptInterruption,
 		p.parkInAncestor,
 		p.splitMove,
-		p.parkElsewhere,
-		p.parkAfterEvicting,
 	} {
 		if slices.ContainsFunc(cycle, remedy) {
 			return true
 		}
 	}
-	return false
+	return p.takeDetours(cycle)
 }
 
 // culprit returns the object whose parking would remove the obstacle, or nil.
@@ -37,14 +35,13 @@ func (w wait) culprit() *node {
 }
 
 // isParkable leaves out unlisted objects that stay: under a temporary name or
-// in another folder, nothing would tell a later run where they belong. It also
-// leaves out those that the plan creates, which steps know only by their path.
+// in another folder, nothing would tell a later run where they belong.
 func (n *node) isParkable() bool {
-	return n.rules.Movable && n.Live != nil && (n.Desired != nil || n.After == nil)
+	return n.rules.Movable && (n.Desired != nil || n.After == nil)
 }
 
 func (w wait) reason() string {
-	return "makes way for " + w.task.node.ref().Describe() + ", held up by " + string(w.rule)
+	return "makes way for " + w.task.node.describe() + ", held up by " + string(w.rule)
 }
 
 func (p *planner) freeName(w wait) bool {
@@ -56,7 +53,7 @@ func (p *planner) freeName(w wait) bool {
 	if name == holder.name || p.holder(holder, holder.now.parent, name) != nil {
 		return false
 	}
-	p.park(holder, holder.now.parent, name, "frees its name for "+w.task.node.ref().Describe())
+	p.park(holder, holder.now.parent, name, "frees its name for "+w.task.node.describe())
 	return true
 }
 

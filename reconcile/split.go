@@ -26,7 +26,7 @@ func (p *planner) splitMove(w wait) bool {
 // shrink moves pieces of n into spot, a settled ancestor. It goes one below
 // the limit if it can, as it is not known whether a folder counts itself.
 func (p *planner) shrink(n, spot *node) bool {
-	reason := n.ref().Describe() + " holds too much to move at once"
+	reason := n.describe() + " holds too much to move at once"
 	for n.size >= p.rules.MoveSize {
 		piece := p.cheapestPiece(n)
 		if piece == nil {
@@ -112,7 +112,7 @@ func (p *planner) holdingFolder(home, spot *node) *node {
 	}
 	p.create(hold, spot, name, diff.Change{
 		Action: schema.ActionCreate,
-		Reason: "holds part of " + home.ref().Describe() + " for a while",
+		Reason: "holds part of " + home.describe() + " for a while",
 	})
 	p.ensureTask(hold)
 	return hold

@@ -22,6 +22,14 @@ func (n *node) ref() diff.Ref {
 	return ref
 }
 
+// describe names n as a reader knows it: by its live path, if it has one.
+func (n *node) describe() string {
+	if n.Before == nil {
+		return "new " + n.ref().Describe()
+	}
+	return diff.Ref{Kind: n.Kind, Path: n.Before.Path}.Describe()
+}
+
 // begin appends a step on n. The pointer is good until the next call.
 func (p *planner) begin(n *node, change diff.Change) *Step {
 	change.Ref = n.ref()
@@ -134,8 +142,7 @@ func (p *planner) put(n, parent *node, name, reason string) {
 		p.warnAtSizeLimit(s, n)
 		p.ready.wake(&from.childLeft)
 	}
-	p.detach(n)
-	p.attach(n, parent, name)
+	p.reattach(n, parent, name)
 	p.endInterruptions(s, n)
 	p.ready.wake(&n.moved)
 }

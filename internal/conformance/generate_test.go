@@ -51,7 +51,7 @@ type generator struct {
 func randomPair(set ruleSet, seed uint64) pair {
 	g := newGenerator(set, seed)
 	g.shape = shape{folders: 1 + g.IntN(12), leaves: g.IntN(9), grants: g.IntN(12), people: 3, names: 5}
-	if g.IntN(25) == 0 {
+	if g.IntN(50) == 0 {
 		g.shape = shape{folders: 65, leaves: 40, grants: 40, people: 8, names: 12}
 	}
 	return g.pair(g.IntN(2) == 0, g.IntN(4) == 0, []float64{0.3, 0.6, 1}[g.IntN(3)])

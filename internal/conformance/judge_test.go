@@ -23,11 +23,18 @@ type holding struct {
 
 // isReviewed reports whether an access review has a row for the holding.
 func (h holding) isReviewed() bool {
-	managesFolders := h.Role == "FOLDER_ADMIN" || h.Role == "roles/dataform.codeOwner"
-	if h.Kind.IsLeaf() {
-		return h.Role != "FOLDER_ADMIN"
+	switch h.Kind {
+	case schema.Cluster:
+		return strings.HasPrefix(h.Role, "CLUSTER_")
+	case schema.Folder, schema.TeamFolder:
+		return h.Role == "FOLDER_ADMIN" || strings.HasSuffix(h.Role, "Owner")
 	}
-	return managesFolders && (h.Kind == schema.Folder || h.Kind == schema.TeamFolder)
+	return h.Kind == schema.Asset
+}
+
+// isGuarded reports whether the holding would be a leak.
+func (h holding) isGuarded() bool {
+	return h.isReviewed() || h.Kind == schema.Cluster && h.Role == "FOLDER_ADMIN"
 }
 
 // holdings computes by brute force all access but the actor's.
@@ -38,7 +45,7 @@ func (p pair) holdings(root *schema.Node) map[holding]bool {
 		inherited = slices.Concat(inherited, n.Grants)
 		for _, grant := range inherited {
 			h := holding{n.ID, grant.Role, grant.Principal, n.Kind}
-			if h.Who != p.live.Actor && (h.isReviewed() || n.Kind.IsLeaf()) && !strings.HasPrefix(n.Name, "orgtree-hold-") {
+			if h.Who != p.live.Actor && h.isGuarded() && !strings.HasPrefix(n.Name, "orgtree-hold-") {
 				all[h] = true
 			}
 		}
@@ -51,19 +58,17 @@ func (p pair) holdings(root *schema.Node) map[holding]bool {
 }
 
 // judgeLeaks fails if one of the states gives access that neither the first nor the last does.
-func (p pair) judgeLeaks(t testing.TB, states []*schema.Node, matters func(holding) bool) {
+func (p pair) judgeLeaks(t testing.TB, states []*schema.Node) {
 	t.Helper()
 	before, after := p.holdings(states[0]), p.holdings(states[len(states)-1])
 	for i, state := range states {
 		for h := range p.holdings(state) {
-			if !before[h] && !after[h] && matters(h) {
+			if !before[h] && !after[h] {
 				t.Fatalf("write %d leaks %+v", i, h)
 			}
 		}
 	}
 }
-
-func anyHolding(holding) bool { return true }
 
 // lapses returns the lasting access that one of the states lacks.
 func (p pair) lapses(states []*schema.Node) map[holding]bool {
@@ -113,7 +118,7 @@ func (p pair) judgeAccessRows(t testing.TB, plan *reconcile.Plan, first, last *s
 	got := map[holding]diff.Direction{}
 	for _, row := range plan.Access {
 		if row.ID == "" {
-			row.ID = final[kindAndPath{row.Kind, row.Path}].ID
+			row.ID = final[kindAndPath{row.Kind, row.Path}][0].ID
 		}
 		if row.Principal != p.live.Actor {
 			got[holding{row.ID, row.Role, row.Principal, row.Kind}] = row.Change
@@ -129,10 +134,10 @@ type kindAndPath struct {
 	path schema.Path
 }
 
-func byPath(root *schema.Node) map[kindAndPath]*schema.Node {
-	nodes := map[kindAndPath]*schema.Node{}
+func byPath(root *schema.Node) map[kindAndPath][]*schema.Node {
+	nodes := map[kindAndPath][]*schema.Node{}
 	for path, n := range root.All() {
-		nodes[kindAndPath{n.Kind, path}] = n
+		nodes[kindAndPath{n.Kind, path}] = append(nodes[kindAndPath{n.Kind, path}], n)
 	}
 	return nodes
 }
@@ -141,12 +146,14 @@ func byPath(root *schema.Node) map[kindAndPath]*schema.Node {
 // of first in the folders that they were in.
 func (p pair) judgeEndState(t testing.TB, first, last *schema.Node) {
 	t.Helper()
-	listed := map[string]bool{}
+	listed, final := map[string]bool{}, byPath(last)
 	for path, want := range p.desired.Root.All() {
-		got := findListed(last, path, want)
-		if got == nil {
+		there := final[kindAndPath{want.Kind, path}]
+		i := slices.IndexFunc(there, func(n *schema.Node) bool { return want.ID == "" || want.ID == n.ID })
+		if i < 0 {
 			t.Fatalf("%s %s (id %q) is missing", want.Kind, path, want.ID)
 		}
+		got := there[i]
 		listed[got.ID] = true
 		if a, b := p.grantsOf(want), p.grantsOf(got); !slices.Equal(a, b) {
 			t.Fatalf("%s has grants %v, want %v", path, b, a)
@@ -169,15 +176,6 @@ func (p pair) judgeEndState(t testing.TB, first, last *schema.Node) {
 			t.Fatalf("%s: gone = %t, but named in destroy = %t", path, n == nil, destroyed)
 		}
 	}
-}
-
-func findListed(root *schema.Node, path schema.Path, want *schema.Node) *schema.Node {
-	for at, n := range root.All() {
-		if at == path && n.Kind == want.Kind && (want.ID == "" || want.ID == n.ID) {
-			return n
-		}
-	}
-	return nil
 }
 
 func (p pair) grantsOf(n *schema.Node) []string {

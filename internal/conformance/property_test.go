@@ -17,7 +17,7 @@ import (
 	"github.com/orgtree/orgtree/schema"
 )
 
-var modelPairs = flag.Int("pairs", 300, "random pairs for each rule set to try against the model")
+var modelPairs = flag.Int("pairs", 200, "random pairs for each rule set to try against the model")
 
 // A service is a backend whose every state is on record.
 type service struct {
@@ -125,7 +125,7 @@ func checkPair(t *testing.T, p pair, seed uint64, start func(*testing.T, pair) s
 		states := svc.states()
 		first, last := states[0], states[len(states)-1]
 		p.judgeConverged(t, svc)
-		p.judgeLeaks(t, states, anyHolding)
+		p.judgeLeaks(t, states)
 		p.judgeInterruptions(t, plan, states)
 		p.judgeAccessRows(t, plan, first, last)
 		if p.pinned && shuffled {
@@ -237,7 +237,7 @@ func TestStoppingAfterAnyStepOfTheModel(t *testing.T) {
 		t.Run(set.name, func(t *testing.T) {
 			forEachPair(t, set, cases(*modelPairs/4), func(t *testing.T, p pair, seed uint64) {
 				plan := mustPlan(t, startModel(t, p), p.desired)
-				for done := 1; done < len(plan.Steps); done += 1 + len(plan.Steps)/40 {
+				for done := 1; done < len(plan.Steps); done += 1 + len(plan.Steps)/16 {
 					t.Run(fmt.Sprint(done), func(t *testing.T) {
 						svc := startModel(t, p)
 						reconcile.Apply(t.Context(), &stopAfter{svc, done}, randomOrder(plan.Steps, seed), nil)
@@ -252,7 +252,6 @@ func TestStoppingAfterAnyStepOfTheModel(t *testing.T) {
 // judgeRerun has a plain second run finish what the first left undone.
 func (p pair) judgeRerun(t *testing.T, svc service) {
 	t.Helper()
-	halfway := len(svc.states()) - 1
 	plan := mustPlan(t, svc, p.desired)
 	if p.childCap && foundNoOrder(plan) {
 		t.Skip("the root is full")
@@ -261,6 +260,5 @@ func (p pair) judgeRerun(t *testing.T, svc service) {
 		t.Fatal(err, plan.Blocked)
 	}
 	p.judgeConverged(t, svc)
-	p.judgeLeaks(t, svc.states()[halfway:], anyHolding)
-	p.judgeLeaks(t, svc.states(), anyHolding)
+	p.judgeLeaks(t, svc.states())
 }

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"time"
@@ -55,7 +56,7 @@ func objectDetail(change diff.Change) string {
 	case schema.ActionRename:
 		return fmt.Sprintf("%s -> %s", change.From, change.Name)
 	case schema.ActionMove:
-		detail := fmt.Sprintf("%-19s %s -> %s", oldName, place(fromDir), place(change.Parent.Path))
+		detail := fmt.Sprintf("%-19s %s -> %s", oldName, cmp.Or(fromDir, "(root)"), cmp.Or(change.Parent.Path, "(root)"))
 		if change.Name != oldName {
 			detail += ", as " + change.Name
 		}
