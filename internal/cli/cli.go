@@ -97,6 +97,7 @@ else Google's default credentials.`,
 		a.driftCommand(),
 		a.importCommand(),
 		a.accessCommand(),
+		a.githubCommand(),
 		a.sandboxCommand(),
 		a.schemaCommand(),
 	)

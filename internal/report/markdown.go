@@ -204,7 +204,7 @@ func (p *page) addAccess(d *diff.Diff) {
 	for _, group := range groupBy(d.Access, func(row diff.AccessChange) diff.AccessChange {
 		return diff.AccessChange{Change: row.Change, Right: row.Right, Routine: row.Routine}
 	}) {
-		if row := group[0]; row.Change == diff.Gain && row.Routine {
+		if row := group[0]; row.Change == diff.Gain && row.Routine && row.Principal != d.Actor {
 			standing = append(standing, fmt.Sprintf("+ %s  %s", roleText(row.Right), who(d, row.Principal)))
 		}
 	}

@@ -29,6 +29,9 @@ func picture(d *diff.Diff) []string {
 		}
 	}
 	return mapped(edits, func(e edit[stroke]) string {
+		if e.sign == ' ' && e.line.remark != "" {
+			e.sign = '!' // renamed in place
+		}
 		return strings.TrimRight(fmt.Sprintf("%c %-*s   %s", e.sign, width, e.line.text, e.line.remark), " ")
 	})
 }
@@ -90,10 +93,12 @@ func (w *drawing) contents(o *diff.Object, indent string) {
 		}
 	}
 	// Sorted by the last name on both sides, so that a rename stays in its place.
-	lastName := func(o *diff.Object) string { return cmp.Or(o.After, o.Before).Name }
 	slices.SortStableFunc(w.children[o], func(a, b *diff.Object) int { return cmp.Compare(lastName(a), lastName(b)) })
 	for _, child := range w.children[o] {
-		name := w.state(child).Name
+		name := lastName(child)
+		if child.Before != nil && child.After != nil && child.Before.Parent != child.After.Parent {
+			name = w.state(child).Name
+		}
 		if !child.Kind.IsLeaf() {
 			name += "/"
 		}
@@ -101,6 +106,8 @@ func (w *drawing) contents(o *diff.Object, indent string) {
 		w.contents(child, indent+"   ")
 	}
 }
+
+func lastName(o *diff.Object) string { return cmp.Or(o.After, o.Before).Name }
 
 // details are the grants and settings that only this side has.
 func (w *drawing) details(change diff.Change) []string {
@@ -123,14 +130,14 @@ func (w *drawing) details(change diff.Change) []string {
 // remark tells a move from a deletion, which a diff shows alike.
 func (w *drawing) remark(o *diff.Object) string {
 	for _, change := range w.changes[o.Ref()] {
-		from, _ := change.From.Split()
+		from, oldName := change.From.Split()
 		switch action := change.Action; {
 		case action == schema.ActionCreate:
 			return "new " + kindName(o.Kind)
 		case action == schema.ActionDelete:
 			return "DELETED"
-		case action == schema.ActionRename && w.isAfter:
-			return "renamed"
+		case action == schema.ActionRename:
+			return "renamed from " + oldName
 		case action == schema.ActionMove && w.isAfter:
 			return "← from " + place(from)
 		case action == schema.ActionMove:

@@ -99,7 +99,7 @@ func (j *Job) readPayload(file string) error {
 const MaxSummary = 1 << 20
 
 // Summarize adds Markdown to the step's summary.
-func (j *Job) Summarize(markdown string) error { return appendTo(j.summaryFile, markdown+"\n") }
+func (j *Job) Summarize(markdown string) error { return appendTo(j.summaryFile, markdown) }
 
 // SetOutputs gives values to the step's outputs, replacing earlier ones.
 func (j *Job) SetOutputs(outputs map[string]string) error {

@@ -24,7 +24,7 @@ func New(t testing.TB) *Repo {
 		t.Skip("git is not installed")
 	}
 	r := &Repo{t.TempDir(), t}
-	r.Git("init", "--initial-branch=main")
+	r.Git("init", "--initial-branch=main", "--template=")
 	r.Git("config", "uploadpack.allowFilter", "true")
 	r.Git("config", "uploadpack.allowAnySHA1InWant", "true")
 	return r
@@ -44,7 +44,7 @@ func (r *Repo) Clone(options ...string) *Repo {
 // Command prepares a git command that ignores the machine's configuration.
 func (r *Repo) Command(args ...string) *exec.Cmd {
 	cmd := exec.Command("git", append([]string{
-		"-c", "user.name=Test", "-c", "user.email=test@example.com", "-c", "gc.auto=0", "-c", "maintenance.auto=false",
+		"-c", "user.name=Test", "-c", "user.email=test@example.com", "-c", "gc.auto=0", "-c", "maintenance.auto=false", "-c", "core.fsync=none",
 	}, args...)...)
 	cmd.Dir = r.Dir
 	// Not the whole environment: under a git hook, GIT_DIR names the real repository.

@@ -1,0 +1,45 @@
+# Applies what was reviewed once it is merged. Run it by hand with a digest to
+# apply a plan that no pull request showed.
+name: orgtree apply
+
+on:
+  push:
+    branches: [main]
+    paths: [org/**]
+  workflow_dispatch:
+    inputs:
+      digest:
+        description: The digest of the plan to apply, from the refused run or the drift issue
+        required: true
+      allow-removals:
+        description: Deletions and revocations to allow, if more than max_removals
+
+permissions:
+  contents: read
+  pull-requests: write
+
+# One apply at a time, and never cut short. A waiting run may give way to a
+# newer one, which covers the same pull requests.
+concurrency:
+  group: orgtree-apply
+  cancel-in-progress: false
+
+jobs:
+  apply:
+    runs-on: ubuntu-latest
+    timeout-minutes: 120 # a dedicated cluster can take half an hour to build
+    # Holds the key. Limit its deployment branches to the default branch.
+    environment: orgtree
+    steps:
+      - uses: actions/checkout@v6
+        with:
+          fetch-depth: 21 # the 20 commits that are searched for reviews, and the one before
+          persist-credentials: false
+      - uses: OWNER/orgtree@v1
+        with:
+          mode: apply
+          file: org/orgtree.yaml
+          digest: ${{ inputs.digest }}
+          allow-removals: ${{ inputs.allow-removals }}
+        env:
+          COCKROACH_API_KEY: ${{ secrets.COCKROACH_APPLY_KEY }}

@@ -1,0 +1,90 @@
+package github_test
+
+import (
+	"net/http"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/orgtree/orgtree/internal/faults"
+	"github.com/orgtree/orgtree/internal/github"
+	"github.com/orgtree/orgtree/internal/github/githubtest"
+)
+
+func (w *world) wantIssue(j *job, writes int, state string) outcome {
+	w.Helper()
+	o := j.passes()
+	if issue := w.only(0); len(o.posts) != writes || issue.State != state {
+		w.Fatalf("after the writes %q the issue is %s; want %d and %s", o.posts, issue.State, writes, state)
+	}
+	return o
+}
+
+func TestOneIssueFollowsTheDrift(t *testing.T) {
+	forBothBackends(t, func(w *world) {
+		j := w.onSchedule()
+		if o := j.passes(); len(o.posts) > 0 || o.outputs["has-changes"] != "false" {
+			w.Fatalf("with no drift: %+v", o)
+		}
+		w.hub.Posts = append(w.hub.Posts, &githubtest.Post{
+			Author: "mallory", State: "open", Labels: []string{"orgtree-drift"}, Body: "<!-- orgtree:drift org%2Forgtree.yaml -->\n",
+		})
+
+		w.byHand(files{beta: folders("Handmade")})
+		w.wantIssue(j, 1, "open")
+		w.wantText("issue", w.only(0).Body, "Beta/Handmade", "To undo it", "To accept it")
+		for _, run := range []string{"2", "3"} {
+			j.env["GITHUB_RUN_ID"] = run
+			w.wantIssue(j, 0, "open")
+		}
+
+		w.only(0).Labels = nil
+		w.byHand(files{beta: folders("Handmade", "Another")})
+		digest := w.wantIssue(j, 1, "open").outputs["digest"]
+		w.wantText("issue", w.only(0).Body, "Beta/Another", digest)
+
+		w.onDispatch(digest).passes()
+		w.wantIssue(j, 1, "closed")
+		w.wantIssue(j, 0, "closed")
+
+		w.byHand(files{beta: folders("Handmade")})
+		w.wantIssue(j, 1, "open")
+	})
+}
+
+func TestIssuesPatchAcceptsTheDrift(t *testing.T) {
+	forBothBackends(t, func(w *world) {
+		w.byHand(files{alpha: empty, beta: w.leaf + folders("Handmade")})
+		w.wantIssue(w.onSchedule(), 1, "open")
+
+		apply := w.origin.Command("apply")
+		apply.Stdin = strings.NewReader(regexp.MustCompile("(?s)```diff\n(--- .*\n)```").FindStringSubmatch(w.only(0).Body)[1])
+		w.check(apply.Run())
+		old := w.onSchedule()
+		w.origin.Commit(nil)
+		w.wantIssue(w.onSchedule(), 1, "closed")
+		w.wantIssue(old, 0, "closed")
+	})
+}
+
+func TestFailureLeavesTheIssueAsItIs(t *testing.T) {
+	w := newWorld(t, cockroachDialect)
+	w.byHand(files{beta: folders("Handmade")})
+	j := w.onSchedule()
+
+	w.hub.Intercept = failing("/issues")
+	j.refuses("listing the issues")
+	w.hub.Intercept = nil
+	w.wantIssue(j, 1, "open")
+
+	j.Mode, j.FailOnDrift = github.Drift, true
+	j.refuses("has drifted")
+
+	w.byHand(nil)
+	w.network.Set(faults.Fault{
+		Match: func(r *http.Request) bool { return strings.HasSuffix(r.URL.Path, "/folders") }, Mode: faults.Refuse, Status: http.StatusForbidden,
+	})
+	if o := j.refuses("403"); len(o.posts) > 0 {
+		t.Errorf("it wrote %q", o.posts)
+	}
+}

@@ -1,0 +1,154 @@
+package github_test
+
+import (
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"github.com/orgtree/orgtree/internal/github"
+	"github.com/orgtree/orgtree/internal/github/githubtest"
+	"github.com/orgtree/orgtree/internal/service"
+	"github.com/orgtree/orgtree/schema"
+)
+
+// A job is a workflow run, ready to start.
+type job struct {
+	*world
+	github.Config
+	env       map[string]string
+	workspace string
+}
+
+func (w *world) checkOut(sha string) (dir string) {
+	if !w.sparse {
+		dir = w.TempDir()
+		w.origin.Git("worktree", "add", "--detach", dir, sha)
+		return dir
+	}
+	checkout := w.origin.Clone("--no-checkout", "--depth=1", "--filter=blob:none", "--sparse")
+	checkout.Git("fetch", "--depth=1", "origin", sha)
+	checkout.Git("sparse-checkout", "set", "org")
+	checkout.Git("checkout", "--detach", sha)
+	return checkout.Dir
+}
+
+func (w *world) job(event, ref, sha string, payload map[string]any) *job {
+	temp := w.TempDir()
+	encoded, err := json.Marshal(payload)
+	w.check(err)
+	w.check(os.WriteFile(filepath.Join(temp, "event.json"), encoded, 0o644))
+	return &job{world: w, workspace: w.checkOut(sha), env: map[string]string{
+		"GITHUB_EVENT_NAME":   event,
+		"GITHUB_EVENT_PATH":   filepath.Join(temp, "event.json"),
+		"GITHUB_REPOSITORY":   githubtest.Repository,
+		"GITHUB_REF":          ref,
+		"GITHUB_SHA":          sha,
+		"GITHUB_RUN_ID":       "1",
+		"GITHUB_TOKEN":        githubtest.Token,
+		"GITHUB_SERVER_URL":   w.hub.URL,
+		"GITHUB_API_URL":      w.hub.URL + "/api/v3",
+		"GITHUB_GRAPHQL_URL":  w.hub.URL + "/api/graphql",
+		"GITHUB_STEP_SUMMARY": filepath.Join(temp, "summary"),
+		"GITHUB_OUTPUT":       filepath.Join(temp, "output"),
+		"RUNNER_TEMP":         temp,
+	}}
+}
+
+func (w *world) testMerge(pull *githubtest.Pull) string {
+	w.origin.Git("switch", "--detach", "main")
+	w.origin.Git("merge", "--no-ff", "--message=Test merge", pull.Head)
+	defer w.origin.Git("switch", "main")
+	return w.origin.Git("rev-parse", "HEAD")
+}
+
+func (w *world) onPull(pull *githubtest.Pull) *job {
+	j := w.job("pull_request", "refs/pull/"+strconv.Itoa(pull.Number)+"/merge", w.testMerge(pull), map[string]any{"pull_request": pull.JSON()})
+	if pull.HeadRepo != githubtest.Repository || pull.Author == "dependabot[bot]" {
+		j.env["GITHUB_TOKEN"] = githubtest.ReadOnlyToken
+	}
+	j.env["GITHUB_ACTOR"] = pull.Author
+	return j
+}
+
+func (w *world) onPush(sha string) *job {
+	return w.job("push", "refs/heads/main", sha, map[string]any{"repository": map[string]any{"default_branch": "main"}})
+}
+
+func (w *world) onDispatch(digest string) *job {
+	j := w.job("workflow_dispatch", "refs/heads/main", w.tip(), map[string]any{"inputs": nil})
+	j.Digest = digest
+	return j
+}
+
+func (w *world) onSchedule() *job { return w.job("schedule", "refs/heads/main", w.tip(), nil) }
+
+// An outcome is all that a job leaves behind.
+type outcome struct {
+	err          error
+	log, summary string
+	outputs      map[string]string
+	// calls and writes went to the service, and posts to GitHub.
+	calls, writes int
+	posts         []string
+}
+
+func (j *job) run() outcome {
+	var log strings.Builder
+	cfg := j.Config
+	cfg.File = filepath.Join(j.workspace, treeFile)
+	cfg.Load = func() (*schema.Tree, error) { return schema.Load(cfg.File, service.Rules()...) }
+	cfg.Connector, cfg.Log, cfg.Getenv = j.connector(), &log, func(name string) string { return j.env[name] }
+
+	before, posted := j.network.Counts(), len(j.hub.Writes)
+	err := github.Run(j.Context(), cfg)
+	after := j.network.Counts()
+	return outcome{
+		err:     err,
+		log:     log.String(),
+		summary: take(j.env["GITHUB_STEP_SUMMARY"]),
+		outputs: parseOutputs(take(j.env["GITHUB_OUTPUT"])),
+		calls:   after.Reads + after.Writes - before.Reads - before.Writes,
+		writes:  after.Writes - before.Writes,
+		posts:   j.hub.Writes[posted:],
+	}
+}
+
+// take reads and removes a file that the job may not have written.
+func take(file string) string {
+	text, _ := os.ReadFile(file)
+	_ = os.Remove(file)
+	return string(text)
+}
+
+func parseOutputs(text string) map[string]string {
+	outputs := map[string]string{}
+	for line := range strings.SplitSeq(strings.TrimSpace(text), "\n") {
+		name, value, _ := strings.Cut(line, "=")
+		outputs[name] = value
+	}
+	return outputs
+}
+
+func (j *job) passes() outcome {
+	j.Helper()
+	o := j.run()
+	if o.err != nil {
+		j.Fatalf("the job failed: %v\n%s", o.err, o.log)
+	}
+	if j.env["GITHUB_EVENT_NAME"] != "push" && j.Digest == "" && o.writes > 0 {
+		j.Fatalf("a job that must only read made %d writes", o.writes)
+	}
+	return o
+}
+
+// refuses runs a job that must fail without writing to the service.
+func (j *job) refuses(why string) outcome {
+	j.Helper()
+	o := j.run()
+	if o.err == nil || !strings.Contains(o.err.Error(), why) || o.writes > 0 {
+		j.Fatalf("got %v after %d writes, want none and an error with %q\n%s", o.err, o.writes, why, o.log)
+	}
+	return o
+}
