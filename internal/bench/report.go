@@ -1,0 +1,176 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+)
+
+type report struct {
+	rate int
+	ours score
+	// theirs is nil if orgtree ran alone.
+	theirs *score
+}
+
+func (r report) scores() []score {
+	if r.theirs == nil {
+		return []score{r.ours}
+	}
+	return []score{r.ours, *r.theirs}
+}
+
+func (r report) markdown() string {
+	return table("Full organization", r.fullRows()) + table("Targets", r.targetRows()) + table("Small reorganizations", r.smallRows())
+}
+
+func (r report) fullRows() [][]string {
+	titles := map[job]string{validate: "Validate", plan: "Plan, no changes", apply: "Apply a reorganization"}
+	rows := [][]string{{"Job", "Tool", "Calls", "Throttled", "Time", "Calls need", "Ratio", "Peak memory", "Outcome"}}
+	for _, j := range jobs {
+		for _, s := range r.scores() {
+			t := s.full[j].summary()
+			need, ratio := "", ""
+			if j == apply {
+				need, ratio = seconds(r.need(t)), fmt.Sprintf("%.2f", r.ratio(t))
+			}
+			rows = append(rows, []string{
+				titles[j], s.tool, fmt.Sprint(t.calls), fmt.Sprint(t.throttled),
+				seconds(t.wall), need, ratio, megabytes(t.memory), t.outcome(),
+			})
+		}
+	}
+	return rows
+}
+
+// need is the time that the accepted calls take at the rate limit.
+func (r report) need(t trial) time.Duration {
+	return time.Duration(t.calls-t.throttled) * time.Second / time.Duration(r.rate)
+}
+
+func (r report) ratio(t trial) float64 { return t.wall.Seconds() / r.need(t).Seconds() }
+
+func (r report) targetRows() [][]string {
+	rows := [][]string{{"Target", "Measured", "Verdict"}}
+	target := func(name, measured string, met bool) {
+		verdict := "met"
+		if !met {
+			verdict = "**missed**"
+		}
+		rows = append(rows, []string{name, measured, verdict})
+	}
+	v, p, a := r.ours.full[validate].summary(), r.ours.full[plan].summary(), r.ours.full[apply].summary()
+
+	target("A plan takes at most 10 calls", fmt.Sprint(p.calls), p.succeeded && p.calls <= 10)
+	target("A plan is never throttled", fmt.Sprint(p.throttled, " calls throttled"), p.succeeded && p.throttled == 0)
+	if r.theirs != nil {
+		speedup := r.theirs.full[plan].summary().wall.Seconds() / p.wall.Seconds()
+		target("A plan is at least 100 times faster than "+r.theirs.tool+"'s", fmt.Sprintf("%.0f times", speedup), p.succeeded && speedup >= 100)
+	}
+	target("An apply takes at most 1.2 times what its calls need", fmt.Sprintf("%.2f times", r.ratio(a)), a.succeeded && r.ratio(a) <= 1.2)
+	target("`validate` takes under 50 ms", seconds(v.wall), v.succeeded && v.wall < 50*time.Millisecond)
+	if v.memory > 0 {
+		target("`validate` takes under 50 MB", megabytes(v.memory), v.succeeded && v.memory < 50e6)
+	}
+	return rows
+}
+
+func (r report) smallRows() [][]string {
+	rows := [][]string{{"Reorganization", "Tool", "Applies", "Refused calls", "Ended right", "Leaked"}}
+	for i, small := range smallScenarios() {
+		title := small.name
+		for _, s := range r.scores() {
+			ts := s.small[i]
+			rows = append(rows, []string{
+				title, s.tool,
+				ts.span(func(t trial) int { return t.attempts }),
+				ts.span(func(t trial) int { return t.refused }),
+				ts.share(func(t trial) bool { return t.right }),
+				ts.share(func(t trial) bool { return t.leaked }),
+			})
+			title = ""
+		}
+	}
+	return rows
+}
+
+// trials are repeats of one job. There is at least one.
+type trials []trial
+
+// summary has the median time, and the worst of everything else.
+func (ts trials) summary() trial {
+	byTime := slices.SortedFunc(slices.Values(ts), func(a, b trial) int { return cmp.Compare(a.wall, b.wall) })
+	s := byTime[len(ts)/2]
+	for _, t := range ts {
+		s.attempts, s.memory = max(s.attempts, t.attempts), max(s.memory, t.memory)
+		s.calls, s.throttled, s.refused = max(s.calls, t.calls), max(s.throttled, t.throttled), max(s.refused, t.refused)
+		s.succeeded, s.right, s.leaked = s.succeeded && t.succeeded, s.right && t.right, s.leaked || t.leaked
+	}
+	return s
+}
+
+func (ts trials) span(figure func(trial) int) string {
+	low, high := figure(ts[0]), figure(ts[0])
+	for _, t := range ts {
+		low, high = min(low, figure(t)), max(high, figure(t))
+	}
+	if low == high {
+		return fmt.Sprint(low)
+	}
+	return fmt.Sprintf("%d to %d", low, high)
+}
+
+func (ts trials) share(holds func(trial) bool) string {
+	count := 0
+	for _, t := range ts {
+		if holds(t) {
+			count++
+		}
+	}
+	return fmt.Sprintf("%d of %d", count, len(ts))
+}
+
+func (t trial) outcome() string {
+	text := "done"
+	switch {
+	case !t.succeeded:
+		text = fmt.Sprintf("failed %d times", t.attempts)
+	case !t.right:
+		text = "wrong end state"
+	case t.attempts > 1:
+		text = fmt.Sprintf("done at attempt %d", t.attempts)
+	}
+	if t.leaked {
+		text += ", leaked"
+	}
+	return text
+}
+
+func seconds(d time.Duration) string {
+	if d < time.Second {
+		return fmt.Sprintf("%d ms", d.Milliseconds())
+	}
+	return fmt.Sprintf("%.1f s", d.Seconds())
+}
+
+func megabytes(bytes int) string {
+	if bytes == 0 {
+		return "not measured"
+	}
+	return fmt.Sprintf("%.0f MB", float64(bytes)/1e6)
+}
+
+// table takes its header from the first row.
+func table(title string, rows [][]string) string {
+	var text strings.Builder
+	fmt.Fprintf(&text, "\n### %s\n\n", title)
+	for i, row := range rows {
+		fmt.Fprintf(&text, "| %s |\n", strings.Join(row, " | "))
+		if i == 0 {
+			fmt.Fprintf(&text, "%s|\n", strings.Repeat("|---", len(row)))
+		}
+	}
+	return text.String()
+}
