@@ -7,9 +7,7 @@ import (
 	"strings"
 
 	"github.com/orgtree/orgtree/diff"
-	"github.com/orgtree/orgtree/internal/workflow"
 	"github.com/orgtree/orgtree/reconcile"
-	"github.com/orgtree/orgtree/schema"
 )
 
 // Markdown writes reports about one tree file as GitHub shows them.
@@ -41,7 +39,7 @@ func (m Markdown) Plan(plan *reconcile.Plan) string {
 	}
 	steps := shownSteps(plan)
 	p.add(rankVital, alert("CAUTION", "**Blocked.** This plan cannot be applied.", plan.Blocked))
-	p.addRemovals(plan.Changes)
+	p.addDangers(plan.Changes)
 	p.addDriftSteps(steps)
 	p.add(rankCaveat, alert("WARNING", "**Warnings**", plan.Warnings))
 	if len(steps) > 0 {
@@ -71,103 +69,6 @@ func (m Markdown) render(p page, footnotes ...string) string {
 	return p.render(m.Limit, cutNote)
 }
 
-// verdict is the plan in one line, the worst first.
-func verdict(plan *reconcile.Plan, whyEmpty string) string {
-	var stakes []string
-	if len(plan.Blocked) > 0 {
-		stakes = append(stakes, "Blocked.")
-	}
-	if workflow.IsEmpty(plan) && len(stakes) == 0 {
-		return "**No changes.** " + whyEmpty
-	}
-	var deleted []string
-	deletions := slices.DeleteFunc(slices.Clone(plan.Changes), func(c diff.Change) bool { return c.Action != schema.ActionDelete })
-	slices.SortStableFunc(deletions, compareRemovals)
-	for _, group := range groupBy(deletions, func(c diff.Change) schema.Kind { return c.Kind }) {
-		deleted = append(deleted, count(len(group), kindName(group[0].Kind)))
-	}
-	if len(deleted) > 0 {
-		stakes = append(stakes, "Deletes "+strings.Join(deleted, " and ")+".")
-	}
-	line := "**" + strings.Join(append(stakes, accessVerdict(&plan.Diff)), " ") + "**"
-	if !workflow.IsEmpty(plan) {
-		line += " " + Summary(plan)
-	}
-	return line
-}
-
-func accessVerdict(d *diff.Diff) string {
-	affected := map[diff.Direction]map[schema.Principal]bool{diff.Gain: {}, diff.Lose: {}}
-	admins := map[schema.Principal]bool{}
-	for _, row := range d.Access {
-		if row.Routine {
-			continue
-		}
-		affected[row.Change][row.Principal] = true
-		if row.Change == diff.Gain && d.Desired.Rules.Role(row.Role).Admin {
-			admins[row.Principal] = true
-		}
-	}
-	gain, lose := len(affected[diff.Gain]), len(affected[diff.Lose])
-	gives := "Gives access to " + count(gain, "principal")
-	if len(admins) > 0 {
-		gives += fmt.Sprintf(" (%d as admin)", len(admins))
-	}
-	switch {
-	case gain > 0 && lose > 0:
-		return fmt.Sprintf("%s and takes it from %d.", gives, lose)
-	case gain > 0:
-		return gives + "."
-	case lose > 0:
-		return "Takes access from " + count(lose, "principal") + "."
-	}
-	return "Nobody gains or loses access."
-}
-
-// compareRemovals puts first the loss of what holds data, then other removals.
-func compareRemovals(a, b diff.Change) int {
-	gravity := func(c diff.Change) int {
-		switch {
-		case c.Action == schema.ActionDelete && c.Kind != schema.Folder:
-			return 3
-		case c.Action == schema.ActionDelete:
-			return 2
-		case c.Action == schema.ActionRevoke:
-			return 1
-		}
-		return 0
-	}
-	return gravity(b) - gravity(a)
-}
-
-func (p *page) addRemovals(changes []diff.Change) {
-	var removals []diff.Change
-	for _, change := range changes {
-		if change.Action == schema.ActionDelete || change.Action == schema.ActionRevoke {
-			removals = append(removals, change)
-		}
-	}
-	slices.SortStableFunc(removals, compareRemovals)
-	p.add(rankVital, block{head: "> [!CAUTION]", more: "> - and %d more removals", lines: mapped(removals, removalLine)})
-}
-
-func removalLine(c diff.Change) string {
-	switch {
-	case c.Action == schema.ActionRevoke:
-		return fmt.Sprintf("> - Revokes %s from %s on %s", code(c.Role), code(string(c.Principal)), placeSpan(c.Path))
-	case c.Kind.IsLeaf():
-		return fmt.Sprintf("> - **Deletes %s %s and all its data**", kindName(c.Kind), code(string(c.Path)))
-	}
-	return fmt.Sprintf("> - Deletes %s %s, once it is empty", kindName(c.Kind), code(string(c.Path)))
-}
-
-func placeSpan(path schema.Path) string {
-	if path == "" {
-		return place(path)
-	}
-	return code(place(path))
-}
-
 func (p *page) addDriftSteps(steps []reconcile.Step) {
 	var texts []string
 	for _, step := range steps {
@@ -189,12 +90,12 @@ func (p *page) addAccess(d *diff.Diff) {
 	for _, line := range foldAccess(d) {
 		role := cell(line.Role)
 		if line.Emphasis != "" {
-			role += " ⚠️&nbsp;**" + line.Emphasis + "**"
+			role = "⚠️&nbsp;<b>" + role + "</b>"
 		}
 		rows[line.Change] = append(rows[line.Change], fmt.Sprintf("| %s | %s | %s | %s |", cell(line.Who), role, cell(line.On), cell(line.Through)))
 	}
 	table := func(title, through string, lines []string) block {
-		head := fmt.Sprintf("#### %s\n\n| Who | Role | On | %s |\n|---|---|---|---|", title, through)
+		head := fmt.Sprintf("#### %s\n\n| Who | Role | On | %s |\n|:--|:--|:--|:--|", title, through)
 		return block{head: head, lines: lines, more: "| and %d more | | | |"}
 	}
 	p.add(rankAccess, table("Who gains access", "Through", rows[diff.Gain]))
@@ -212,10 +113,6 @@ func (p *page) addAccess(d *diff.Diff) {
 	if note := d.Desired.Rules.AccessNote; note != "" {
 		p.addf("<sub>%s</sub>", note)
 	}
-}
-
-func bullets(title string, texts []string) block {
-	return block{head: title, lines: mapped(texts, func(text string) string { return "- " + code(text) }), more: "- and %d more"}
 }
 
 func stepsTitle(plan *reconcile.Plan) string {

@@ -74,7 +74,7 @@ func (e Excess) lines(plan *reconcile.Plan) []string {
 		row.Routine = false // or it would not be shown
 		return row
 	})
-	changes := slices.SortedStableFunc(slices.Values(e.Changes), compareRemovals)
+	changes := slices.SortedStableFunc(slices.Values(e.Changes), compareDangers)
 	return append(
 		mapped(changes, func(c diff.Change) string { return StepLine(reconcile.Step{Change: c}) }),
 		mapped(foldAccess(&unreviewed), func(line accessLine) string {
@@ -125,7 +125,7 @@ func (m Markdown) Drift(drift *workflow.Drift, patch string) string {
 	} else {
 		p.addf("Run the apply workflow by hand with the digest %s.\n%s", code(plan.Digest), verdict(plan, ""))
 		p.add(rankVital, alert("CAUTION", "**Blocked.** This plan cannot be applied.", plan.Blocked))
-		p.addRemovals(plan.Changes)
+		p.addDangers(plan.Changes)
 		p.addAccess(&plan.Diff)
 		p.add(rankDetail, folded(listing(stepsTitle(plan), stepLines(shownSteps(plan)))))
 	}

@@ -114,6 +114,10 @@ func alert(kind, title string, texts []string) block {
 	}
 }
 
+func bullets(title string, texts []string) block {
+	return block{head: title, lines: mapped(texts, func(text string) string { return "- " + code(text) }), more: "- and %d more"}
+}
+
 // listing is texts in a code block, where a leading + or - colours a line.
 func listing(title string, texts []string) block {
 	return fenced(title, mapped(texts, Printable))

@@ -23,6 +23,8 @@ func picture(d *diff.Diff) []string {
 
 	const widestColumn = 44
 	edits, width := diffLines(before, after), 0
+	// A diff puts removals before additions, which would part lines from their folder.
+	slices.SortStableFunc(edits, func(a, b edit[stroke]) int { return comparePlaces(a.line, b.line) })
 	for _, e := range edits {
 		if e.line.remark != "" {
 			width = max(width, min(widestColumn, utf8.RuneCountInString(e.line.text)))
@@ -36,12 +38,15 @@ func picture(d *diff.Diff) []string {
 	})
 }
 
-// A stroke is one line of a drawing. Lines that read alike are still told apart
-// by their object.
+// A stroke is one line of a drawing.
 type stroke struct {
-	object       *diff.Object
+	// place sorts the lines of both drawings into one tree, and tells apart
+	// those that read alike.
+	place        string
 	text, remark string
 }
+
+func comparePlaces(a, b stroke) int { return cmp.Compare(a.place, b.place) }
 
 // A drawing is one side of a picture.
 type drawing struct {
@@ -75,7 +80,8 @@ func draw(d *diff.Diff, changes map[diff.Ref][]diff.Change, isAfter bool) []stro
 			show(o)
 		}
 	}
-	w.contents(d.Objects[0], "")
+	w.contents(d.Objects[0], "", "")
+	slices.SortStableFunc(w.strokes, comparePlaces)
 	return w.strokes
 }
 
@@ -86,28 +92,25 @@ func (w *drawing) state(o *diff.Object) *diff.State {
 	return o.Before
 }
 
-func (w *drawing) contents(o *diff.Object, indent string) {
+func (w *drawing) contents(o *diff.Object, place, indent string) {
 	for _, change := range w.changes[o.Ref()] {
 		for _, text := range w.details(change) {
-			w.strokes = append(w.strokes, stroke{object: o, text: indent + text})
+			w.strokes = append(w.strokes, stroke{place: place, text: indent + text})
 		}
 	}
-	// Sorted by the last name on both sides, so that a rename stays in its place.
-	slices.SortStableFunc(w.children[o], func(a, b *diff.Object) int { return cmp.Compare(lastName(a), lastName(b)) })
 	for _, child := range w.children[o] {
-		name := lastName(child)
-		if child.Before != nil && child.After != nil && child.Before.Parent != child.After.Parent {
-			name = w.state(child).Name
+		name := w.state(child).Name
+		if child.After != nil && child.After.Parent == o {
+			name = child.After.Name // on both sides, so that a rename is one line
 		}
+		childPlace := place + "\x01" + name + "\x00" + string(child.Kind) + child.Ref().ID
 		if !child.Kind.IsLeaf() {
 			name += "/"
 		}
-		w.strokes = append(w.strokes, stroke{child, indent + name, w.remark(child)})
-		w.contents(child, indent+"   ")
+		w.strokes = append(w.strokes, stroke{childPlace, indent + name, w.remark(child)})
+		w.contents(child, childPlace, indent+"   ")
 	}
 }
-
-func lastName(o *diff.Object) string { return cmp.Or(o.After, o.Before).Name }
 
 // details are the grants and settings that only this side has.
 func (w *drawing) details(change diff.Change) []string {
@@ -139,9 +142,9 @@ func (w *drawing) remark(o *diff.Object) string {
 		case action == schema.ActionRename:
 			return "renamed from " + oldName
 		case action == schema.ActionMove && w.isAfter:
-			return "← from " + place(from)
+			return "moves here from " + cmp.Or(string(from), "the top level")
 		case action == schema.ActionMove:
-			return "→ to " + place(change.Parent.Path)
+			return "moves to " + cmp.Or(string(change.Parent.Path), "the top level")
 		}
 	}
 	return ""

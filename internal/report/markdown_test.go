@@ -117,6 +117,17 @@ func TestMarkdownPlan(t *testing.T) {
 	}
 }
 
+func TestMarkdownWarnsOfExposure(t *testing.T) {
+	before, after, open := clusterCalled("pay-db"), clusterCalled("pay-db"), &schema.Node{Kind: schema.Cluster, Name: "open-db"}
+	before.Settings.DeleteProtection, after.Settings.DeleteProtection = new(true), new(false)
+	open.Settings = schema.Settings{Plan: "BASIC", Cloud: "GCP", Regions: []schema.Region{{Name: "us-central1"}}, OpenIPAllowlist: new(true)}
+	got := report.Markdown{}.Plan(planBetween(t, []*schema.Node{before}, []*schema.Node{after, open}))
+	want := "> [!CAUTION]\n> - **Creates cluster `open-db` open to every IP address**\n> - Turns off the delete protection of cluster `pay-db`\n"
+	if !strings.Contains(got, want) {
+		t.Errorf("want %q in:\n%s", want, got)
+	}
+}
+
 func TestMarkdownKeepsNamesAsText(t *testing.T) {
 	reports := func(name string) []string {
 		name += "NAME"

@@ -75,7 +75,7 @@ func (c *Client) identify(ctx context.Context) error {
 			return nil
 		}
 		login, err := ask(ctx)
-		if err != nil && !refused(err, http.StatusForbidden, http.StatusNotFound) {
+		if err != nil && !refused(err, http.StatusForbidden, http.StatusNotFound, http.StatusMethodNotAllowed) {
 			return fmt.Errorf("asking GitHub whose the token is: %w", err)
 		}
 		c.author = login

@@ -1,0 +1,108 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/internal/workflow"
+	"github.com/orgtree/orgtree/reconcile"
+	"github.com/orgtree/orgtree/schema"
+)
+
+// verdict is the plan in one line, the worst first, with the counts under it.
+func verdict(plan *reconcile.Plan, whyEmpty string) string {
+	var stakes []string
+	if len(plan.Blocked) > 0 {
+		stakes = append(stakes, "Blocked.")
+	}
+	if workflow.IsEmpty(plan) && len(stakes) == 0 {
+		return "**No changes.** " + whyEmpty
+	}
+	var deleted []string
+	deletions := slices.DeleteFunc(slices.Clone(plan.Changes), func(c diff.Change) bool { return c.Action != schema.ActionDelete })
+	slices.SortStableFunc(deletions, compareDangers)
+	for _, group := range groupBy(deletions, func(c diff.Change) schema.Kind { return c.Kind }) {
+		deleted = append(deleted, count(len(group), kindName(group[0].Kind)))
+	}
+	if len(deleted) > 0 {
+		stakes = append(stakes, "Deletes "+strings.Join(deleted, " and ")+".")
+	}
+	line := "**" + strings.Join(append(stakes, accessVerdict(&plan.Diff)), " ") + "**"
+	if !workflow.IsEmpty(plan) {
+		line += "\n" + Summary(plan)
+	}
+	return line
+}
+
+func accessVerdict(d *diff.Diff) string {
+	affected := map[diff.Direction]map[schema.Principal]bool{diff.Gain: {}, diff.Lose: {}}
+	admins := map[schema.Principal]bool{}
+	for _, row := range d.Access {
+		if row.Routine {
+			continue
+		}
+		affected[row.Change][row.Principal] = true
+		if row.Change == diff.Gain && d.Desired.Rules.Role(row.Role).Admin {
+			admins[row.Principal] = true
+		}
+	}
+	gain, lose := len(affected[diff.Gain]), len(affected[diff.Lose])
+	gives := "Gives access to " + count(gain, "principal")
+	if len(admins) > 0 {
+		gives += fmt.Sprintf(" (%d as admin)", len(admins))
+	}
+	switch {
+	case gain > 0 && lose > 0:
+		return fmt.Sprintf("%s and takes it from %d.", gives, lose)
+	case gain > 0:
+		return gives + "."
+	case lose > 0:
+		return "Takes access from " + count(lose, "principal") + "."
+	}
+	return "Nobody gains or loses access."
+}
+
+func (p *page) addDangers(changes []diff.Change) {
+	var lines []string
+	for _, change := range slices.SortedStableFunc(slices.Values(changes), compareDangers) {
+		if _, text := danger(change); text != "" {
+			lines = append(lines, "> - "+text)
+		}
+	}
+	p.add(rankVital, block{head: "> [!CAUTION]", lines: lines, more: "> - and %d more"})
+}
+
+// danger says, in Markdown, what a change removes or exposes, and how grave
+// that is. For other changes it returns zero and nothing.
+func danger(c diff.Change) (gravity int, text string) {
+	object := func() string { return kindName(c.Kind) + " " + code(string(c.Path)) }
+	unprotects := func(u schema.SettingChange) bool { return u.Key == "delete_protection" && u.To == "false" }
+	switch {
+	case c.Action == schema.ActionDelete && c.Kind.IsLeaf():
+		return 5, "**Deletes " + object() + " and all its data**"
+	case c.Action == schema.ActionCreate && c.Settings != nil && c.Settings.OpenIPAllowlist != nil && *c.Settings.OpenIPAllowlist:
+		return 4, "**Creates " + object() + " open to every IP address**"
+	case c.Action == schema.ActionUpdate && slices.ContainsFunc(c.Updates, unprotects):
+		return 3, "Turns off the delete protection of " + object()
+	case c.Action == schema.ActionDelete:
+		return 2, "Deletes " + object() + ", once it is empty"
+	case c.Action == schema.ActionRevoke:
+		return 1, fmt.Sprintf("Revokes %s from %s on %s", code(c.Role), code(string(c.Principal)), placeSpan(c.Path))
+	}
+	return 0, ""
+}
+
+func compareDangers(a, b diff.Change) int {
+	gravityOfA, _ := danger(a)
+	gravityOfB, _ := danger(b)
+	return gravityOfB - gravityOfA
+}
+
+func placeSpan(path schema.Path) string {
+	if path == "" {
+		return place(path)
+	}
+	return code(place(path))
+}
