@@ -2,6 +2,7 @@ package diff
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 
 	"github.com/orgtree/orgtree/schema"
@@ -33,19 +34,29 @@ func (at side) contains(ancestor, o *Object) bool {
 	return false
 }
 
+// A holding is a right on an object, and the object that carries the grant.
+type holding struct {
+	right           *Right
+	object, carrier *Object
+}
+
 func accessChanges(objects []*Object, rules *schema.Rules, accounts map[schema.Principal]schema.Account) []AccessChange {
-	rows := slices.Concat(
-		heldOnlyOn(after, before, Gain, objects, rules),
-		heldOnlyOn(before, after, Lose, objects, rules),
-	)
-	for i := range rows {
-		rows[i].PrincipalID = accounts[rows[i].Principal].ID
+	gained, lost := heldOnly(after, before, objects, rules), heldOnly(before, after, objects, rules)
+	rows := make([]AccessChange, 0, len(gained)+len(lost))
+	add := func(h holding, direction Direction, through *State, routine bool) {
+		rows = append(rows, AccessChange{direction, *h.right, accounts[h.right.Principal].ID, h.object.Ref(), through.Path, routine})
+	}
+	for _, h := range gained {
+		add(h, Gain, h.carrier.After, h.carrier.Kind == schema.Organization && h.carrier.Before.grants(*h.right))
+	}
+	for _, h := range lost {
+		add(h, Lose, h.carrier.Before, h.object.After == nil)
 	}
 	return rows
 }
 
-// heldOnlyOn lists the rights held on this side and not on the other.
-func heldOnlyOn(this, other side, direction Direction, objects []*Object, rules *schema.Rules) []AccessChange {
+// heldOnly lists what is held on this side and not on the other, by right and path.
+func heldOnly(this, other side, objects []*Object, rules *schema.Rules) []holding {
 	// An ancestor on both sides can only differ by its own changed grants.
 	// Looking at just those keeps the cost in line with the size of the result.
 	changed := map[*Object][]Right{}
@@ -55,7 +66,7 @@ func heldOnlyOn(this, other side, direction Direction, objects []*Object, rules 
 		}
 	}
 
-	byRight := map[Right][]AccessChange{}
+	byRight := map[Right][]holding{}
 	for _, o := range objects {
 		if this(o) == nil || o.Temporary {
 			continue
@@ -65,27 +76,18 @@ func heldOnlyOn(this, other side, direction Direction, objects []*Object, rules 
 			if len(rights) > 0 && other.contains(carrier, o) {
 				rights = changed[carrier]
 			}
-			for _, right := range rights {
-				if !slices.Contains(rules.Role(right.Role).Governs, o.Kind) || this.source(o, right) != carrier || other.source(o, right) != nil {
-					continue
+			for i, right := range rights {
+				if slices.Contains(rules.Role(right.Role).Governs, o.Kind) && other.source(o, right) == nil && this.source(o, right) == carrier {
+					byRight[right] = append(byRight[right], holding{&rights[i], o, carrier})
 				}
-				standing := carrier.Kind == schema.Organization && other(carrier).grants(right)
-				byRight[right] = append(byRight[right], AccessChange{
-					Change:  direction,
-					Right:   right,
-					Ref:     o.Ref(),
-					Through: this(carrier).Path,
-					Routine: o.After == nil || standing,
-				})
 			}
 		}
 	}
 
-	var groups [][]AccessChange
-	for _, rows := range byRight {
-		slices.SortStableFunc(rows, func(a, b AccessChange) int { return cmp.Compare(a.Path, b.Path) })
-		groups = append(groups, rows)
+	var all []holding
+	for _, right := range slices.SortedFunc(maps.Keys(byRight), compareRights) {
+		slices.SortStableFunc(byRight[right], func(a, b holding) int { return cmp.Compare(a.object.Ref().Path, b.object.Ref().Path) })
+		all = append(all, byRight[right]...)
 	}
-	slices.SortFunc(groups, func(a, b []AccessChange) int { return compareRights(a[0].Right, b[0].Right) })
-	return slices.Concat(groups...)
+	return all
 }

@@ -44,8 +44,10 @@ func (r Ref) Describe() string {
 	if r.Kind == schema.Organization {
 		return "the organization"
 	}
-	return strings.ReplaceAll(string(r.Kind), "_", " ") + " " + string(r.Path)
+	return noun(r.Kind) + " " + string(r.Path)
 }
+
+func noun(kind schema.Kind) string { return strings.ReplaceAll(string(kind), "_", " ") }
 
 // A Change is an object and its end value.
 type Change struct {

@@ -13,7 +13,8 @@ import (
 // digest hashes the set of changes and gains. Saved plans and plan comments
 // store the result, so what goes into it must never change.
 func digest(d *Diff) string {
-	facts := [][sha256.Size]byte{fact("scope", d.Desired.Rules.Backend, d.Live.Root.ID, d.Desired.Location)}
+	facts := make([][sha256.Size]byte, 0, 1+len(d.Changes)+len(d.Access))
+	facts = append(facts, fact("scope", d.Desired.Rules.Backend, d.Live.Root.ID, d.Desired.Location))
 	for _, change := range d.Changes {
 		facts = append(facts, fact(change.endValue()...))
 	}

@@ -53,6 +53,7 @@ type planner struct {
 func newPlanner(plan *Plan) *planner {
 	p := &planner{model: newModel(&plan.Diff), plan: plan, detours: map[detour]bool{}}
 	p.actor = newActor(&plan.Diff, p.rights)
+	p.plan.Steps = slices.Grow(p.plan.Steps, len(plan.Changes)*11/10)
 	p.openLedger()
 	p.addTasks(plan.Changes)
 	for _, n := range p.nodes {

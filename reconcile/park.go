@@ -41,7 +41,11 @@ func (n *node) isParkable() bool {
 }
 
 func (w wait) reason() string {
-	return "makes way for " + w.task.node.describe() + ", held up by " + string(w.rule)
+	what := w.task.node.describe()
+	if w.task.right != nil {
+		what = "a grant on " + what
+	}
+	return "makes way for " + what + ", held up by " + string(w.rule)
 }
 
 func (p *planner) freeName(w wait) bool {

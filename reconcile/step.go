@@ -106,7 +106,11 @@ func (p *planner) relocate(n, parent *node, name, reason string) {
 		case n.isPinned() && p.holder(n, parent, n.name) == nil:
 			travelling = n.name
 		}
-		p.put(n, here, travelling, reason)
+		if travelling == name {
+			p.put(n, here, travelling, reason)
+		} else {
+			p.put(n, here, travelling, cmp.Or(reason, "a name to travel under, as a move cannot rename"))
+		}
 		p.put(n, parent, travelling, reason)
 	}
 	p.put(n, parent, name, reason)

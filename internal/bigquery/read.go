@@ -165,8 +165,19 @@ func (r *reading) readPolicies(ctx context.Context) error {
 			return fmt.Errorf("reading the policy of %s: %w", objects[i], err)
 		}
 		objects[i].Grants = grantsIn(policy)
+		if r.desired.Actor == "" && r.desired.Root != nil {
+			objects[i].spareCreator()
+		}
 		return nil
 	})
+}
+
+// spareCreator is for a tree that names no actor. The creator may be whoever
+// applies it, so the grant that came with creating the object must stay.
+func (f *found) spareCreator() {
+	for i, grant := range f.Grants {
+		f.Grants[i].Automatic = f.Kind == schema.TeamFolder && grant.Role == creatorRole && grant.Principal == principalOf(f.creator)
+	}
 }
 
 // each is inParallel with news of how far it has come.

@@ -54,6 +54,7 @@ func Rules() *schema.Rules {
 				Creatable:      true,
 				Movable:        true,
 				Unlisted:       schema.FlagUntilDestroyed,
+				CreatorRole:    clusterAdmin,
 				MoveNote:       "a moved cluster's whole billing period goes to its new folder",
 			},
 		},

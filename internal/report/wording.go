@@ -42,7 +42,7 @@ func StepLine(step reconcile.Step) string {
 	case schema.ActionRevoke:
 		line += fmt.Sprintf("%s from %s on %s", step.Role, step.Principal, place(step.Path))
 	default:
-		line += fmt.Sprintf("%-8s %s", kindName(step.Kind), objectDetail(step.Change))
+		line += fmt.Sprintf("%-7s  %s", kindName(step.Kind), objectDetail(step.Change))
 	}
 	if remarks := stepRemarks(step); len(remarks) > 0 {
 		line += " (" + strings.Join(remarks, "; ") + ")"
