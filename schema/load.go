@@ -17,6 +17,7 @@ import (
 const (
 	maxBytes    = 32 << 20
 	maxIncludes = 10_000
+	maxPatterns = 10_000
 	maxMistakes = 1000
 )
 
@@ -55,8 +56,9 @@ type loader struct {
 	roles   map[string]string  // canonical names, by [spelling.Role]
 	teams   map[string]*team
 
-	bytes, values, includes int // used so far
-	mistakes                map[Diagnostic]bool
+	bytes, values, includes, patterns int // used so far
+	teamDepth                         int
+	mistakes                          map[Diagnostic]bool
 	// stopped is set once a limit is passed. Nothing more is read or reported.
 	stopped bool
 }

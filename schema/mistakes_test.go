@@ -79,6 +79,7 @@ func TestFilesThatAreRefused(t *testing.T) {
 		"tab after text":   {folders + "  One:\n    id: x\n\tTwo:\n", `6:1: this line is indented with a tab, which YAML forbids; use spaces`},
 		"no-break indent":  {folders + "  One:\n  \u00A0\u00A0Two:\n", `5:3: this line is indented with a no-break or other special space; use plain spaces`},
 		"merge conflict":   {folders + "<<<<<<< HEAD\n  One:\n=======\n  Two:\n>>>>>>> main\n", `4:1: merge conflict marker; finish the merge and remove the markers`},
+		"code fence":       {"```yaml\n" + folders, `1:1: a Markdown code fence was copied along with the YAML; remove this line`},
 		"control":          {folders + "  On\x1be:\n", `4:5: invisible character U+001B; delete it, and save the file as UTF-8 text`},
 		"mixed encodings":  {folders + "  Caf\u00e9: # caf\xe9\n", `4:14: the file is damaged here, or mixes encodings; retype this character and save the file as UTF-8`},
 		"bad indent":       {folders + "  One:\n    grants: {}\n  Two:\n Three:\n", "7:2: " + misaligned},
@@ -141,7 +142,9 @@ func TestHostileFilesAreRefused(t *testing.T) {
 			tree + "teams:\n  all: [" + repeat(2000, "p%[1]d@example.com, ") + "]\n" + repeat(2000, "  t%[1]d: team:all\n"),
 			[]string{"0.yaml", "{}"}, "more than 3000000 values",
 		},
-		"mistakes": {cockroachHead + repeat(5000, "key%[1]d:\n"), nil, "stopped after 1000 mistakes"},
+		"team chain":   {cockroachHead + "teams:\n" + repeat(300, "  t%d: team:t%d\n"), nil, "teams are nested more than 200 deep"},
+		"pattern bomb": {cockroachHead + "ignore: {paths: '" + strings.Repeat("{a,a}", 60) + "'}", nil, "more than 10000 patterns"},
+		"mistakes":     {cockroachHead + repeat(5000, "key%[1]d:\n"), nil, "stopped after 1000 mistakes"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			if got := mistakes(t, test.root, test.others...); !strings.Contains(got, test.want) {

@@ -113,11 +113,15 @@ func (l *loader) members(name string, use Position) []Principal {
 	case t.expanding:
 		l.errorf(use, "this makes team %q a member of itself; remove it", name)
 		return nil
+	case l.teamDepth > yamlfile.MaxNesting:
+		l.stopf(use, "teams are nested more than %d deep; list the members directly", yamlfile.MaxNesting)
 	case !t.expanded:
 		t.expanding = true
+		l.teamDepth++
 		for _, item := range yamlfile.Items(t.Value) {
 			t.members = append(t.members, l.expand(t.file, item)...)
 		}
+		l.teamDepth--
 		t.members, t.expanding, t.expanded = sortedSet(t.members), false, true
 	}
 	return t.members

@@ -135,18 +135,29 @@ func (l *loader) readIgnore(ignore field) {
 		for _, item := range yamlfile.Items(f.Value) {
 			if f.Name() == "principals" {
 				l.tree.Ignore.Principals = append(l.tree.Ignore.Principals, l.expand(f.file, item)...)
-				continue
+			} else {
+				l.readPattern(yamlfile.Text(item), f.file.at(item))
 			}
-			typed := yamlfile.Text(item)
-			pattern := strings.Join(spelling.Segments(typed), "/")
-			if pattern == "" || !doublestar.ValidatePattern(pattern) {
-				l.errorf(f.file.at(item), `%q is not a valid pattern; write one like Experiments/**, with "\" before a [ or { that is part of a name`, typed)
-				continue
-			}
-			l.tree.Ignore.Paths = append(l.tree.Ignore.Paths, pattern)
 		}
 	}
 	l.tree.Ignore.Principals = sortedSet(l.tree.Ignore.Principals)
+}
+
+func (l *loader) readPattern(typed string, pos Position) {
+	pattern := strings.Join(spelling.Segments(typed), "/")
+	// Matching tries every combination of the choices in braces.
+	combinations := 1
+	for _, choices := range strings.Split(pattern, "{")[1:] {
+		combinations = min(combinations*(1+strings.Count(choices, ",")), maxPatterns+1)
+	}
+	switch l.patterns += combinations; {
+	case l.patterns > maxPatterns:
+		l.stopf(pos, "there are more than %d patterns, counting each choice in braces; cover more with * or **", maxPatterns)
+	case pattern == "" || !doublestar.ValidatePattern(pattern):
+		l.errorf(pos, `%q is not a valid pattern; write one like Experiments/**, with "\" before a [ or { that is part of a name`, typed)
+	default:
+		l.tree.Ignore.Paths = append(l.tree.Ignore.Paths, pattern)
+	}
 }
 
 func (l *loader) readDestroy(destroy field) {

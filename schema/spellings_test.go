@@ -39,6 +39,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"directive":           "%YAML 1.2\n---\n" + clean,
 		"no last newline":     strings.TrimSpace(clean),
 		"trailing blanks":     strings.ReplaceAll(clean, "\n", " \t\n"),
+		"no-break spaces":     strings.NewReplacer(": ", ":\u00A0", "\n", "\u00A0\n").Replace(clean),
 		"lines of tabs":       strings.ReplaceAll(clean, "\n", "\n\t\n\t# Note.\n"),
 		"all indented":        "  " + strings.ReplaceAll(clean, "\n", "\n  "),
 	} {

@@ -19,6 +19,7 @@ var awkwardFiles = []string{
 	"a:\n- b: c\n  d: e\n- - f\n  - g\n-\n  h: i\n-\n",
 	"{\n  \"a\": [1 , 2,],\n  \"b\":{}, c:, d , e: # Why.\n   f\n}\n",
 	"--- {a: b}\n---\n",
+	"a:\u00A0b\u00A0\nc:\u00A0\n  d: \u00A0\n  e: [\u00A0f\u00A0]\n",
 	"&root\na: b\n",
 }
 

@@ -83,18 +83,25 @@ func Parse(text string) (*Document, []*Problem) {
 	return nil, []*Problem{problemAt(documents[1], `a second YAML document starts here, and a file holds only one; remove the "---" and join the two`)}
 }
 
-var leadingTabs = regexp.MustCompile(`(?m)^[ \t]*\t[ \t]*(#|\r|$)`)
+var (
+	leadingTabs = regexp.MustCompile(`(?m)^[ \t]*\t[ \t]*(#|\r|$)`)
+	// pastedKey is a key at the start of a line, with a no-break space after its colon.
+	pastedKey = regexp.MustCompile(`(?m)^( *(?:[\pL\pN<][^#:\n]*|"[^"\n]*"|'[^'\n]*'):)\x{A0}`)
+)
 
-// forParser respells, at the same length, legal YAML that the parser refuses:
-// the version directive, and tabs on lines that are blank or comments.
+// forParser respells, character for character, what has a clear meaning but
+// the parser refuses or misreads.
 func forParser(text string) string {
 	if head, _, found := strings.Cut(text, "%YAML 1.2"); found && (head == "" || strings.HasSuffix(head, "\n")) {
 		text = strings.Replace(text, "%YAML 1.2", "%YAML 1.1", 1)
 	}
-	if !strings.Contains(text, "\t") {
-		return text
+	if strings.Contains(text, "\t") {
+		text = leadingTabs.ReplaceAllStringFunc(text, func(s string) string { return strings.ReplaceAll(s, "\t", " ") })
 	}
-	return leadingTabs.ReplaceAllStringFunc(text, func(s string) string { return strings.ReplaceAll(s, "\t", " ") })
+	if strings.Contains(text, ":\u00A0") {
+		text = pastedKey.ReplaceAllString(text, "$1 ")
+	}
+	return text
 }
 
 // parseDocuments returns the first two documents that are not empty.

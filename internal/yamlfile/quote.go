@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/google/uuid"
 )
@@ -32,7 +33,7 @@ const longestKey = 1024
 type Keys map[string]int
 
 // FitsKey reports whether text is short enough for a key.
-func FitsKey(text string) bool { return len(strconv.Quote(text)) < longestKey }
+func FitsKey(text string) bool { return utf8.RuneCountInString(strconv.Quote(text)) < longestKey }
 
 // Claim takes name as a key or, if it is in use or too long, one like "name (2)".
 func (k Keys) Claim(name string) string {

@@ -19,7 +19,7 @@ type scanner struct {
 	lost *yaml.Node
 }
 
-const blanks = " \t\r"
+const blanks = " \t\r\u00A0"
 
 func (s *scanner) rest() string { return s.text[s.at:] }
 
@@ -112,7 +112,7 @@ func (s *scanner) value(n *yaml.Node, holder *Item, column int) *Value {
 	if n.Anchor != "" {
 		s.anchors[n] = v
 	}
-	bare := n.Kind == yaml.ScalarNode && n.Value == "" && n.Style&^yaml.TaggedStyle == 0
+	bare := n.Kind == yaml.ScalarNode && Trim(n.Value) == "" && n.Style&^yaml.TaggedStyle == 0
 	block := n.Kind != yaml.ScalarNode && !v.flow
 	s.properties(n, v, holder, !bare && !block)
 	switch {

@@ -44,6 +44,9 @@ func checkLine(line string) (offset int, message string) {
 			return 0, "merge conflict marker; finish the merge and remove the markers"
 		}
 	}
+	if strings.HasPrefix(line, "```") {
+		return 0, "a Markdown code fence was copied along with the YAML; remove this line"
+	}
 	// To YAML this space is part of a key, which would land in the wrong parent.
 	content := strings.TrimLeft(line, " \t")
 	if strings.IndexFunc(content, func(r rune) bool { return unicode.Is(unicode.Zs, r) }) == 0 {
