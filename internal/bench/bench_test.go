@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/orgtree/orgtree/internal/cockroach/sandbox"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -21,14 +22,14 @@ func TestOrgtreeDoesEveryJobWithoutFault(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s, err := b.score(t.Context(), unpaced{ours}, map[job]int{validate: 1, plan: 1, apply: 1})
+	s, err := b.score(t.Context(), unpaced{ours}, map[task]int{validation: 1, idlePlan: 1, planWithoutSCIM: 1, reorganization: 1})
 	if err != nil {
 		t.Fatal(err)
 	}
 	if !s.faultless() {
 		t.Errorf("orgtree had a fault: %+v", s)
 	}
-	p := s.full[plan].summary()
+	p := s.full[idlePlan].summary()
 	if p.calls == 0 || p.calls > 10 {
 		t.Errorf("the plan took %d calls; want 1 to 10", p.calls)
 	}
@@ -65,7 +66,7 @@ func TestAToolIsNotTakenAtItsWord(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		ts, err := w.measure(t.Context(), apply, pace{}, 1)
+		ts, err := w.measure(t.Context(), apply, sandbox.Options{}, 1)
 		if err != nil {
 			t.Fatal(err)
 		}

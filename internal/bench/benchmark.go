@@ -4,12 +4,16 @@ import (
 	"context"
 	"io"
 	"slices"
+	"time"
+
+	"github.com/orgtree/orgtree/internal/cockroach/sandbox"
 )
 
 // A benchmark is the whole programme of measurements.
 type benchmark struct {
-	dir  string
-	pace pace
+	dir     string
+	latency time.Duration
+	rate    int // calls a second
 	// repeats is the number of trials of each job that is quick.
 	repeats int
 	// peer, if not nil, is measured after orgtree.
@@ -17,39 +21,58 @@ type benchmark struct {
 	log  io.Writer
 }
 
+// A task is a job on the full organization.
+type task struct {
+	title  string
+	job    job
+	noSCIM bool
+}
+
+var (
+	validation      = task{title: "Validate", job: validate}
+	idlePlan        = task{title: "Plan, no changes", job: plan}
+	planWithoutSCIM = task{title: "Plan, no changes, without SCIM", job: plan, noSCIM: true}
+	reorganization  = task{title: "Apply a reorganization", job: apply}
+
+	tasks = []task{validation, idlePlan, planWithoutSCIM, reorganization}
+)
+
 // A score is all the trials of one tool.
 type score struct {
 	tool string
-	// full has the jobs on the full organization.
-	full map[job]trials
+	full map[task]trials
 	// small has the applies of smallScenarios, in their order.
 	small []trials
 }
 
 func (b benchmark) run(ctx context.Context) (report, error) {
-	r := report{rate: b.pace.rate}
+	r := report{rate: b.rate}
 	ours, err := buildOrgtree(ctx, b.dir)
 	if err != nil {
 		return r, err
 	}
-	r.ours, err = b.score(ctx, ours, map[job]int{validate: 4 * b.repeats, plan: b.repeats, apply: 1})
+	r.ours, err = b.score(ctx, ours, map[task]int{validation: 4 * b.repeats, idlePlan: b.repeats, planWithoutSCIM: 1, reorganization: 1})
 	if err != nil || b.peer == nil {
 		return r, err
 	}
-	// Each of Terraform's plans takes more than a minute.
-	theirs, err := b.score(ctx, b.peer, map[job]int{validate: b.repeats, plan: 1, apply: 1})
+	// Terraform takes more than a minute to plan, and has no use for SCIM.
+	theirs, err := b.score(ctx, b.peer, map[task]int{validation: b.repeats, idlePlan: 1, reorganization: 1})
 	r.theirs = &theirs
 	return r, err
 }
 
-func (b benchmark) score(ctx context.Context, t tool, repeats map[job]int) (score, error) {
-	s := score{tool: t.String(), full: map[job]trials{}}
+func (b benchmark) score(ctx context.Context, t tool, repeats map[task]int) (score, error) {
+	s := score{tool: t.String(), full: map[task]trials{}}
 	w, err := newWorkspace(ctx, t, fullScenario(), b.dir, b.log)
 	if err != nil {
 		return s, err
 	}
-	for _, j := range jobs {
-		if s.full[j], err = w.measure(ctx, j, b.pace, repeats[j]); err != nil {
+	for _, k := range tasks {
+		if repeats[k] == 0 {
+			continue
+		}
+		opts := sandbox.Options{Latency: b.latency, Rate: b.rate, NoSCIM: k.noSCIM}
+		if s.full[k], err = w.measure(ctx, k.job, opts, repeats[k]); err != nil {
 			return s, err
 		}
 	}
@@ -59,7 +82,7 @@ func (b benchmark) score(ctx context.Context, t tool, repeats map[job]int) (scor
 			return s, err
 		}
 		// With no rate limit, only the order of calls can make an apply fail.
-		applies, err := w.measure(ctx, apply, pace{latency: b.pace.latency}, b.repeats)
+		applies, err := w.measure(ctx, apply, sandbox.Options{Latency: b.latency}, b.repeats)
 		if err != nil {
 			return s, err
 		}

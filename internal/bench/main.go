@@ -45,7 +45,7 @@ func run(provider, terraformBinary, keep string) error {
 		defer os.RemoveAll(dir)
 	}
 
-	b := benchmark{dir: dir, pace: pace{latency: 50 * time.Millisecond, rate: 10}, repeats: 5, log: os.Stderr}
+	b := benchmark{dir: dir, latency: 50 * time.Millisecond, rate: 10, repeats: 5, log: os.Stderr}
 	setup := fmt.Sprintf("%s, %s/%s, %d cores", time.Now().UTC().Format(time.DateOnly), runtime.GOOS, runtime.GOARCH, runtime.NumCPU())
 	if cpu := procField("/proc/cpuinfo", "model name"); cpu != "" {
 		setup += " of " + cpu

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/orgtree/orgtree/internal/cockroach/sandbox"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -20,8 +21,6 @@ const (
 	plan     job = "plan" // of the state that the service is in, so with no changes
 	apply    job = "apply"
 )
-
-var jobs = []job{validate, plan, apply}
 
 // maxAttempts allows a job that fails three more tries.
 const maxAttempts = 4
@@ -65,19 +64,22 @@ func newWorkspace(ctx context.Context, t tool, s scenario, parent string, log io
 func (w workspace) adopted() string { return filepath.Join(w.dir, "adopted") }
 
 // measure does a job n times, each from the start.
-func (w workspace) measure(ctx context.Context, j job, p pace, n int) (trials, error) {
+func (w workspace) measure(ctx context.Context, j job, opts sandbox.Options, n int) (trials, error) {
 	fmt.Fprintf(w.log, "%s %s: %s\n", w.tool, j, w.scenario.name)
 	results := make(trials, n)
 	for i := range results {
-		var err error
-		if results[i], err = w.try(ctx, filepath.Join(w.dir, fmt.Sprint(j, "-", i+1)), j, p); err != nil {
+		dir, err := os.MkdirTemp(w.dir, string(j)+"-")
+		if err != nil {
+			return nil, err
+		}
+		if results[i], err = w.try(ctx, dir, j, opts); err != nil {
 			return nil, err
 		}
 	}
 	return results, nil
 }
 
-func (w workspace) try(ctx context.Context, dir string, j job, p pace) (trial, error) {
+func (w workspace) try(ctx context.Context, dir string, j job, opts sandbox.Options) (trial, error) {
 	desired := w.scenario.before
 	if j == apply {
 		desired = w.scenario.after
@@ -88,7 +90,7 @@ func (w workspace) try(ctx context.Context, dir string, j job, p pace) (trial, e
 	if err := w.tool.describe(dir, w.scenario, desired); err != nil {
 		return trial{}, err
 	}
-	svc, err := serve(w.scenario, p)
+	svc, err := serve(w.scenario, opts)
 	if err != nil {
 		return trial{}, err
 	}

@@ -27,17 +27,19 @@ func (r report) markdown() string {
 }
 
 func (r report) fullRows() [][]string {
-	titles := map[job]string{validate: "Validate", plan: "Plan, no changes", apply: "Apply a reorganization"}
 	rows := [][]string{{"Job", "Tool", "Calls", "Throttled", "Time", "Calls need", "Ratio", "Peak memory", "Outcome"}}
-	for _, j := range jobs {
+	for _, k := range tasks {
 		for _, s := range r.scores() {
-			t := s.full[j].summary()
+			if s.full[k] == nil {
+				continue
+			}
+			t := s.full[k].summary()
 			need, ratio := "", ""
-			if j == apply {
+			if k.job == apply {
 				need, ratio = seconds(r.need(t)), fmt.Sprintf("%.2f", r.ratio(t))
 			}
 			rows = append(rows, []string{
-				titles[j], s.tool, fmt.Sprint(t.calls), fmt.Sprint(t.throttled),
+				k.title, s.tool, fmt.Sprint(t.calls), fmt.Sprint(t.throttled),
 				seconds(t.wall), need, ratio, megabytes(t.memory), t.outcome(),
 			})
 		}
@@ -61,12 +63,14 @@ func (r report) targetRows() [][]string {
 		}
 		rows = append(rows, []string{name, measured, verdict})
 	}
-	v, p, a := r.ours.full[validate].summary(), r.ours.full[plan].summary(), r.ours.full[apply].summary()
+	v, p, a := r.ours.full[validation].summary(), r.ours.full[idlePlan].summary(), r.ours.full[reorganization].summary()
 
 	target("A plan takes at most 10 calls", fmt.Sprint(p.calls), p.succeeded && p.calls <= 10)
-	target("A plan is never throttled", fmt.Sprint(p.throttled, " calls throttled"), p.succeeded && p.throttled == 0)
+	bare := r.ours.full[planWithoutSCIM].summary()
+	target("The same without SCIM", fmt.Sprint(bare.calls), bare.succeeded && bare.calls <= 10)
+	target("A plan is never throttled", fmt.Sprint(p.throttled+bare.throttled, " calls throttled"), p.succeeded && p.throttled+bare.throttled == 0)
 	if r.theirs != nil {
-		speedup := r.theirs.full[plan].summary().wall.Seconds() / p.wall.Seconds()
+		speedup := r.theirs.full[idlePlan].summary().wall.Seconds() / p.wall.Seconds()
 		target("A plan is at least 100 times faster than "+r.theirs.tool+"'s", fmt.Sprintf("%.0f times", speedup), p.succeeded && speedup >= 100)
 	}
 	target("An apply takes at most 1.2 times what its calls need", fmt.Sprintf("%.2f times", r.ratio(a)), a.succeeded && r.ratio(a) <= 1.2)

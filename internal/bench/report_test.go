@@ -15,15 +15,16 @@ func TestReportSummarizesAndAdmitsMisses(t *testing.T) {
 	failed := trial{attempts: 4, refused: 8, calls: 900, throttled: 300, wall: 90 * time.Second, leaked: true}
 	r := report{
 		rate: 10,
-		ours: score{tool: "orgtree", small: small(done(0, 0, 0)), full: map[job]trials{
-			validate: {done(90*time.Millisecond, 0, 0), done(20*time.Millisecond, 0, 0), done(30*time.Millisecond, 0, 0)},
-			plan:     {done(time.Second, 11, 0), done(time.Second, 7, 0)},
-			apply:    {done(6*time.Second, 60, 20)},
+		ours: score{tool: "orgtree", small: small(done(0, 0, 0)), full: map[task]trials{
+			validation:      {done(90*time.Millisecond, 0, 0), done(20*time.Millisecond, 0, 0), done(30*time.Millisecond, 0, 0)},
+			idlePlan:        {done(time.Second, 11, 0), done(time.Second, 7, 0)},
+			planWithoutSCIM: {done(10*time.Second, 107, 2)},
+			reorganization:  {done(6*time.Second, 60, 20)},
 		}},
-		theirs: &score{tool: "Terraform", small: small(done(0, 0, 0), failed), full: map[job]trials{
-			validate: {done(time.Second, 0, 0)},
-			plan:     {done(80*time.Second, 700, 0)},
-			apply:    {failed},
+		theirs: &score{tool: "Terraform", small: small(done(0, 0, 0), failed), full: map[task]trials{
+			validation:     {done(time.Second, 0, 0)},
+			idlePlan:       {done(80*time.Second, 700, 0)},
+			reorganization: {failed},
 		}},
 	}
 	got := r.markdown()
@@ -31,6 +32,7 @@ func TestReportSummarizesAndAdmitsMisses(t *testing.T) {
 		"| Apply a reorganization | orgtree | 60 | 20 | 6.0 s | 4.0 s | 1.50 | 20 MB | done |",
 		"| Terraform | 900 | 300 | 90.0 s | 60.0 s | 1.50 | not measured | failed 4 times, leaked |",
 		"| A plan takes at most 10 calls | 11 | **missed** |",
+		"| A plan is never throttled | 2 calls throttled | **missed** |",
 		"| 80 times | **missed** |",
 		"| 1.50 times | **missed** |",
 		"| `validate` takes under 50 ms | 30 ms | met |",

@@ -4,19 +4,12 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"sync/atomic"
-	"time"
 
 	"github.com/orgtree/orgtree/internal/cockroach/sandbox"
 	"github.com/orgtree/orgtree/schema"
 )
 
 const sandboxKey = "benchmark-key"
-
-// A pace is how fast a service answers. The zero value is as fast as it can.
-type pace struct {
-	latency time.Duration
-	rate    int // calls a second
-}
 
 // A service is a sandbox on loopback that keeps score.
 type service struct {
@@ -27,24 +20,21 @@ type service struct {
 }
 
 // serve starts a service in the scenario's first state.
-func serve(s scenario, p pace) (*service, error) {
+func serve(s scenario, opts sandbox.Options) (*service, error) {
 	// A sandbox knows only the people whom its seed names.
 	seed := *s.before
 	seed.Teams = map[string][]schema.Principal{"everyone": s.people()}
 
 	svc := &service{}
 	leaks := s.leakCheck()
+	opts.Key = sandboxKey
+	opts.AfterWrite = func(state *schema.Node) {
+		if leaks(state) {
+			svc.leaked.Store(true)
+		}
+	}
 	var err error
-	svc.sandbox, err = sandbox.New(&seed, sandbox.Options{
-		Key:     sandboxKey,
-		Latency: p.latency,
-		Rate:    p.rate,
-		AfterWrite: func(state *schema.Node) {
-			if leaks(state) {
-				svc.leaked.Store(true)
-			}
-		},
-	})
+	svc.sandbox, err = sandbox.New(&seed, opts)
 	if err != nil {
 		return nil, err
 	}

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/orgtree/orgtree/internal/cockroach/sandbox"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -64,7 +65,7 @@ func (t terraform) version(ctx context.Context) (string, error) {
 // adopt imports the organization into a state file, from a service of its own
 // that has the same ids as any other and never makes it wait.
 func (t terraform) adopt(ctx context.Context, dir string, s scenario) error {
-	svc, err := serve(s, pace{})
+	svc, err := serve(s, sandbox.Options{})
 	if err != nil {
 		return err
 	}
