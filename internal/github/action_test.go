@@ -161,6 +161,9 @@ func TestActionRunsItsRelease(t *testing.T) {
 }
 
 func TestActionBuildsItsSourceAndPassesInputsAsText(t *testing.T) {
+	if testing.Short() {
+		t.Skip("runs the compiler")
+	}
 	w := newWorld(t, cockroachDialect)
 	source := fstest.MapFS{
 		"go.mod":              {Data: []byte("module example.com/orgtree\n")},

@@ -1,6 +1,7 @@
 package github_test
 
 import (
+	"context"
 	"net/http"
 	"regexp"
 	"strings"
@@ -104,13 +105,27 @@ func TestHalfFinishedApplyIsRerun(t *testing.T) {
 		w.onPull(pull).passes()
 		push := w.onPush(w.merge(pull, "merge"))
 		w.network.Set(faults.Fault{Nth: 2, Mode: faults.Refuse})
-		if o := push.run(); o.err == nil || o.outputs["applied"] != "false" {
+		if o := push.run(w.Context()); o.err == nil || o.outputs["applied"] != "false" {
 			w.Fatalf("the apply did not fail: %v", o)
 		}
 		w.wantText("comment", w.comment(pull), "failed", "**Failed**", "not "+appliedMark)
 		push.passes()
 		w.wantLive("Beta/New", "Beta/New/pay-db", "Beta/New:ann")
 	})
+}
+
+func TestCancelledApplyStillReports(t *testing.T) {
+	w := newWorld(t, cockroachDialect)
+	pull := w.open(files{beta: "folders: {Outer: {folders: {Inner: {}}}}\n"})
+	w.onPull(pull).passes()
+	push := w.onPush(w.merge(pull, "merge"))
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	w.network.Set(faults.Fault{Nth: 1, Hook: cancel})
+	push.run(ctx)
+	w.wantText("comment", w.comment(pull), "<!-- orgtree:plan org%2Forgtree.yaml -->\n", "interrupted with 1 of 2 steps done", "1 step never ran")
+	push.passes()
+	w.wantLive("Alpha/pay-db", "Beta/Outer", "Beta/Outer/Inner")
 }
 
 func TestOldCommitIsSuperseded(t *testing.T) {

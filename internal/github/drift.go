@@ -16,34 +16,37 @@ import (
 	"github.com/orgtree/orgtree/internal/adopt"
 	"github.com/orgtree/orgtree/internal/report"
 	"github.com/orgtree/orgtree/internal/workflow"
+	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
 )
 
 const driftLabel = "orgtree-drift"
 
+// A survey is what a look for drift has to say.
+type survey struct {
+	tree  *schema.Tree
+	found bool
+	// essence is equal between two surveys of the same drift.
+	essence string
+	render  rendering
+	// failure fails the job, although the issue can be written.
+	failure error
+}
+
 // drift keeps one issue open for as long as the live state differs from the tree.
 func (r *run) drift(ctx context.Context) error {
-	drift, err := r.detectDrift(ctx)
+	s, err := r.survey(ctx)
 	if err != nil {
 		return errors.Join(err, r.summarize(failureReport(err)))
 	}
-	r.print(func(t report.Terminal) { t.Drift(drift) })
-	found := len(drift.Findings) > 0
-	var patch string
-	if found {
-		if patch, err = r.acceptingPatch(drift.Plan.Desired, drift.Plan.Live); err != nil {
-			drift.Plan.Warnings = append(drift.Plan.Warnings, "import --update cannot accept this drift: "+err.Error())
-		}
-	}
-	render := func(m report.Markdown) string { return m.Drift(drift, patch) }
-	err = errors.Join(r.setOutputs(drift.Plan, found), r.summarize(render), r.postDrift(ctx, drift, fingerprint(drift, patch), render))
-	if found && r.FailOnDrift {
+	err = errors.Join(s.failure, r.summarize(s.render), r.postDrift(ctx, s))
+	if s.found && r.FailOnDrift {
 		err = errors.Join(err, errors.New("the live state has drifted from the tree"))
 	}
 	return err
 }
 
-func (r *run) detectDrift(ctx context.Context) (*workflow.Drift, error) {
+func (r *run) survey(ctx context.Context) (*survey, error) {
 	tree, err := r.load()
 	if err != nil {
 		return nil, err
@@ -52,7 +55,44 @@ func (r *run) detectDrift(ctx context.Context) (*workflow.Drift, error) {
 	if err != nil {
 		return nil, err
 	}
-	return workflow.DetectDrift(ctx, reader, tree)
+	drift, err := workflow.DetectDrift(ctx, reader, tree)
+	if misfits, ok := errors.AsType[schema.Diagnostics](err); ok {
+		return r.surveyIrreversible(ctx, reader, tree, misfits)
+	}
+	if err != nil {
+		return nil, err
+	}
+	r.print(func(t report.Terminal) { t.Drift(drift) })
+
+	var patch string
+	s := &survey{tree: tree, found: len(drift.Findings) > 0, render: func(m report.Markdown) string { return m.Drift(drift, patch) }}
+	if s.found {
+		if patch, err = r.acceptingPatch(tree, drift.Plan.Live); err != nil {
+			drift.Plan.Warnings = append(drift.Plan.Warnings, "import --update cannot accept this drift: "+err.Error())
+		}
+	}
+	essence := []string{drift.Plan.Digest, patch}
+	for _, finding := range drift.Findings {
+		essence = append(essence, fmt.Sprintf("%q %q %q", finding.Action, finding.Ref, finding.From))
+	}
+	s.essence = strings.Join(essence, "\n")
+	return s, r.setOutputs(drift.Plan, s.found)
+}
+
+// surveyIrreversible is for a tree that the live state rules out, as when a
+// listed cluster was deleted. That is drift if editing the tree can accept it,
+// and otherwise a mistake such as the wrong organization's key.
+func (r *run) surveyIrreversible(ctx context.Context, reader reconcile.Reader, tree *schema.Tree, misfits schema.Diagnostics) (*survey, error) {
+	live, err := workflow.Read(ctx, reader, tree)
+	if err != nil {
+		return nil, err
+	}
+	patch, err := r.acceptingPatch(tree, live)
+	if err != nil || patch == "" {
+		return nil, misfits
+	}
+	render := func(m report.Markdown) string { return m.Irreversible(misfits, patch) }
+	return &survey{tree: tree, found: true, essence: patch, render: render, failure: misfits}, nil
 }
 
 // acceptingPatch returns what import --update would do to the tree's files.
@@ -77,19 +117,8 @@ func (r *run) acceptingPatch(tree *schema.Tree, live *schema.Live) (string, erro
 	return patch.String(), nil
 }
 
-// fingerprint is a hidden line that changes only when the drift, or the patch
-// that accepts it, does.
-func fingerprint(drift *workflow.Drift, patch string) string {
-	hash := sha256.New()
-	fmt.Fprintf(hash, "%q %q", drift.Plan.Digest, patch)
-	for _, finding := range drift.Findings {
-		fmt.Fprintf(hash, " %q %q %q", finding.Action, finding.Ref, finding.From)
-	}
-	return fmt.Sprintf("<!-- orgtree:fingerprint %.16x%s", hash.Sum(nil), hiddenSuffix)
-}
-
-func (r *run) postDrift(ctx context.Context, drift *workflow.Drift, fingerprint string, render rendering) error {
-	switch current, err := r.isCurrent(ctx, drift.Plan.Desired); {
+func (r *run) postDrift(ctx context.Context, s *survey) error {
+	switch current, err := r.isCurrent(ctx, s.tree); {
 	case err != nil:
 		return err
 	case !current:
@@ -100,15 +129,14 @@ func (r *run) postDrift(ctx context.Context, drift *workflow.Drift, fingerprint 
 	if err != nil {
 		return err
 	}
-	hidden := r.marker("drift") + "\n" + fingerprint + "\n"
-	found := len(drift.Findings) > 0
-	if issue.Open == found && (!found || strings.HasPrefix(issue.Body, hidden)) {
+	hidden := fmt.Sprintf("%s\n<!-- orgtree:fingerprint %.16x -->\n", r.marker("drift"), sha256.Sum256([]byte(s.essence)))
+	if issue.Open == s.found && (!s.found || strings.HasPrefix(issue.Body, hidden)) {
 		return nil
 	}
 	if issue.Number == 0 {
 		issue.Title = fmt.Sprintf("Drift from %.200s", report.Printable(r.path))
 	}
-	issue.Open, issue.Body = found, hidden+"\n"+r.forPost(render, maxPost)
+	issue.Open, issue.Body = s.found, hidden+"\n"+r.forPost(s.render, maxPost)
 	if err := r.github.SaveIssue(ctx, &issue, driftLabel); err != nil {
 		return err
 	}

@@ -67,6 +67,26 @@ func TestIssuesPatchAcceptsTheDrift(t *testing.T) {
 	})
 }
 
+func TestDriftThatNoApplyCanUndoGetsAnIssue(t *testing.T) {
+	forBothBackends(t, func(w *world) {
+		w.origin.Commit(files{beta: strings.NewReplacer("pay-db", "gone-db", "1f0c", "2f0c").Replace(w.leaf)})
+		j := w.onSchedule()
+		j.refuses("gone-db")
+		w.wantText("issue", w.only(0).Body, "An apply cannot undo", "+++ b/org/beta.yaml", "not To undo it")
+		if posts := j.refuses("gone-db").posts; len(posts) > 0 {
+			w.Errorf("the same drift again wrote %q", posts)
+		}
+	})
+}
+
+func TestWrongOrganizationIsNoDrift(t *testing.T) {
+	w := newWorld(t, cockroachDialect)
+	w.origin.Commit(files{treeFile: w.top + "organization: org-other\n"})
+	if posts := w.onSchedule().refuses("org-other").posts; len(posts) > 0 {
+		t.Errorf("it wrote %q", posts)
+	}
+}
+
 func TestFailureLeavesTheIssueAsItIs(t *testing.T) {
 	w := newWorld(t, cockroachDialect)
 	w.byHand(files{beta: folders("Handmade")})

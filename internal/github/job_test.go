@@ -1,6 +1,7 @@
 package github_test
 
 import (
+	"context"
 	"encoding/json"
 	"os"
 	"path/filepath"
@@ -94,7 +95,7 @@ type outcome struct {
 	posts         []string
 }
 
-func (j *job) run() outcome {
+func (j *job) run(ctx context.Context) outcome {
 	var log strings.Builder
 	cfg := j.Config
 	cfg.File = filepath.Join(j.workspace, treeFile)
@@ -102,7 +103,7 @@ func (j *job) run() outcome {
 	cfg.Connector, cfg.Log, cfg.Getenv = j.connector(), &log, func(name string) string { return j.env[name] }
 
 	before, posted := j.network.Counts(), len(j.hub.Writes)
-	err := github.Run(j.Context(), cfg)
+	err := github.Run(ctx, cfg)
 	after := j.network.Counts()
 	return outcome{
 		err:     err,
@@ -133,7 +134,7 @@ func parseOutputs(text string) map[string]string {
 
 func (j *job) passes() outcome {
 	j.Helper()
-	o := j.run()
+	o := j.run(j.Context())
 	if o.err != nil {
 		j.Fatalf("the job failed: %v\n%s", o.err, o.log)
 	}
@@ -146,7 +147,7 @@ func (j *job) passes() outcome {
 // refuses runs a job that must fail without writing to the service.
 func (j *job) refuses(why string) outcome {
 	j.Helper()
-	o := j.run()
+	o := j.run(j.Context())
 	if o.err == nil || !strings.Contains(o.err.Error(), why) || o.writes > 0 {
 		j.Fatalf("got %v after %d writes, want none and an error with %q\n%s", o.err, o.writes, why, o.log)
 	}

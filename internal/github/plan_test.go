@@ -145,6 +145,9 @@ func manyGrants(w *world, n int) files {
 }
 
 func TestHugePlanFitsWithItsDeletionAndItsRecord(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	w := newWorld(t, bigqueryDialect)
 	w.byHand(files{gamma: folders("Zzz 名前")})
 	for _, tc := range []struct {
@@ -161,4 +164,15 @@ func TestHugePlanFitsWithItsDeletionAndItsRecord(t *testing.T) {
 		w.wantText("summary", o.summary, "gamm-0999@example.com", "not cut short")
 		w.wantText("log", o.log, tc.log)
 	}
+}
+
+func TestNewTreeHasNoBaseAndNeedsNone(t *testing.T) {
+	w := newWorld(t, cockroachDialect)
+	w.origin.Git("rm", treeFile)
+	w.origin.Commit(nil)
+	pull := w.open(files{treeFile: w.top, beta: folders("New")})
+	w.onPull(pull).passes()
+	w.wantText("comment", w.comment(pull), "1 to create", "not Warnings", "not Not from this change")
+	w.onPush(w.merge(pull, "merge")).passes()
+	w.wantLive("Alpha/pay-db", "Beta/New")
 }

@@ -130,6 +130,21 @@ func (m Markdown) Drift(drift *workflow.Drift, patch string) string {
 		p.add(rankDetail, folded(listing(stepsTitle(plan), stepLines(shownSteps(plan)))))
 	}
 
+	m.addAccepting(&p, patch)
+	return m.render(p)
+}
+
+// Irreversible stands in for [Markdown.Drift] when the live state has gone where
+// no apply can bring it back from, as err says: something is gone, or has grown.
+func (m Markdown) Irreversible(err error, patch string) string {
+	var p page
+	p.addf("### orgtree drift for %s", code(m.File))
+	p.add(rankVital, alert("CAUTION", "**An apply cannot undo this drift,** and no plan can be made until it is undone by hand or accepted.", errorLines(err)))
+	m.addAccepting(&p, patch)
+	return m.render(p)
+}
+
+func (m Markdown) addAccepting(p *page, patch string) {
 	p.addf("#### To accept it")
 	accept := fmt.Sprintf("Run %s and open a pull request", code("orgtree import --update -f "+m.File))
 	// Part of a patch is of no use, so it is shown whole or not at all.
@@ -139,5 +154,4 @@ func (m Markdown) Drift(drift *workflow.Drift, patch string) string {
 		b := fenced(accept+", or give this patch to `git apply`:", []string{strings.TrimSuffix(patch, "\n")})
 		p.addf("%s\n%s\n%s", b.head, b.lines[0], b.tail)
 	}
-	return m.render(p)
 }

@@ -153,8 +153,9 @@ func TestMarkdownKeepsNamesAsText(t *testing.T) {
 		"\n```\n# x", "\r```\r", "\n\n<!-- orgtree:applied -->\n", "\xff\u202e",
 	} {
 		for i, got := range reports(name) {
-			// Whatever a name is, all that is not code must be just the same.
-			if diff := cmp.Diff(outsideCode(t, tame[i]), outsideCode(t, got)); diff != "" && !(i == 2 && !utf8.ValidString(name)) {
+			// Whatever a name is, all that is not code must be just the same, unless a patch has to be left out.
+			lacksPatch := strings.Contains(tame[i], "git apply") && !utf8.ValidString(name)
+			if diff := cmp.Diff(outsideCode(t, tame[i]), outsideCode(t, got)); diff != "" && !lacksPatch {
 				t.Errorf("report %d with the name %q (-tame +got):\n%s", i, name, diff)
 			}
 			if !utf8.ValidString(got) {

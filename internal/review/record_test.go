@@ -21,7 +21,7 @@ const twoFolders = `folders:
 `
 
 func TestRecordNamesWhatWasNotShown(t *testing.T) {
-	edit := func(old, new string) string { return strings.Replace(twoFolders, old, new, 1) }
+	edit := func(from, to string) string { return strings.Replace(twoFolders, from, to, 1) }
 	inTest := func(body string) string { return edit("Test: {}", "Test: {"+body+"}") }
 	newCluster := func(settings string) string { return inTest("clusters: {new-db: {" + basicCluster + settings + "}}") }
 	for name, tc := range map[string]struct {
