@@ -3,6 +3,8 @@ package reconcile
 import (
 	"iter"
 	"slices"
+
+	"github.com/orgtree/orgtree/schema"
 )
 
 // Dependencies make every order that respects them as good as the planned one.
@@ -18,6 +20,10 @@ import (
 type ledger struct {
 	nameFreedBy map[nameKey][]int
 	folderSlots slots
+	// contested holds, for each name of an unlisted folder that stays, the steps
+	// that create a namesake. They precede the deletion of any other: with that
+	// rival gone first, a re-run would take the one that stays for the new one.
+	contested map[string][]int
 	// essentialGrants must precede any revocation of an essential role.
 	essentialGrants []int
 	openLapses      int
@@ -102,10 +108,13 @@ func (sl *slots) take(s *Step) {
 }
 
 func (p *planner) openLedger() {
-	p.nameFreedBy = map[nameKey][]int{}
+	p.nameFreedBy, p.contested = map[nameKey][]int{}, map[string][]int{}
 	p.folderSlots.spare = p.limits.Folders - p.folders
 	for _, n := range p.nodes {
 		n.childSlots.spare = p.limits.Children - len(n.children)
+		if n.Kind == schema.Folder && n.Desired == nil && n.After != nil {
+			p.contested[n.name] = nil
+		}
 	}
 }
 
@@ -124,6 +133,26 @@ func (p *planner) takeName(s *Step, n, parent *node, name string) {
 func (p *planner) freeOldName(s *Step, n *node) {
 	if key, unique := n.nameKey(n.now.parent, n.name); unique {
 		p.nameFreedBy[key] = append(p.nameFreedBy[key], s.Number)
+	}
+}
+
+func (p *planner) recordCreation(s *Step, n, parent *node, name string) {
+	p.recordArrival(s, n, parent, name)
+	n.createdBy, n.childSlots.spare = s.Number, p.limits.Children
+	if n.Kind != schema.Folder {
+		return
+	}
+	p.folderSlots.take(s)
+	if steps, ok := p.contested[name]; ok {
+		p.contested[name] = append(steps, s.Number)
+	}
+}
+
+func (p *planner) recordDeletion(s *Step, n *node) {
+	p.recordDeparture(s, n, nil)
+	if n.Kind == schema.Folder {
+		p.folderSlots.release(s)
+		s.dependOn(p.contested[n.name]...)
 	}
 }
 
@@ -220,6 +249,15 @@ func awaitCarriers(s *Step, exposed iter.Seq[reach]) {
 	for e := range exposed {
 		if e.carrier != nil {
 			e.carrier.awaitGrant(s, e.right)
+		}
+	}
+}
+
+// dependOn adds an earlier step, or nothing for zero, keeping the list sorted.
+func (s *Step) dependOn(numbers ...int) {
+	for _, number := range numbers {
+		if i, found := slices.BinarySearch(s.DependsOn, number); !found && number != 0 && number != s.Number {
+			s.DependsOn = slices.Insert(s.DependsOn, i, number)
 		}
 	}
 }

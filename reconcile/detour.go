@@ -17,6 +17,17 @@ const (
 // A detour parks an object in a spot that need not be its ancestor.
 type detour struct{ object, spot *node }
 
+// isOpen keeps detours out of folders that are not the tree's to use.
+func (d detour) isOpen() bool {
+	for a := range now.chain(d.spot) {
+		foreign := a.Desired == nil && a.After != nil || a.Kind == schema.UserFolder
+		if foreign && !now.within(d.object, a) {
+			return false
+		}
+	}
+	return d.spot.exists && d.spot != d.object.now.parent && d.spot.canHold(d.object)
+}
+
 // A search tries detours on the model, and takes each back.
 type search struct {
 	*planner
@@ -102,7 +113,7 @@ func (s *search) displace(candidates []*node, mover *node, then func() bool) boo
 		}
 		for _, spot := range s.nodes {
 			d := detour{n, spot}
-			if !spot.exists || spot == n.now.parent || !spot.canHold(n) || s.detours[d] {
+			if !d.isOpen() || s.detours[d] {
 				continue
 			}
 			if s.clearWay(n, spot, n.temporaryName(), func() bool { return s.suppose(d, then) }) {

@@ -94,7 +94,7 @@ func (n *node) isPlaced() bool {
 func (n *node) isFinished() bool { return n.isPlaced() && n.name == n.After.Name }
 
 // firstUnplaced returns the nearest of n and its final ancestors that is not
-// placed. If there is none, n is settled: nothing will ever move it again.
+// placed. If there is none, n is settled.
 func (n *node) firstUnplaced() *node {
 	for a := range goal.chain(n) {
 		if !a.isPlaced() {
@@ -103,6 +103,9 @@ func (n *node) firstUnplaced() *node {
 	}
 	return nil
 }
+
+// isStill reports whether n will never move again, if only because it cannot.
+func (n *node) isStill() bool { return !n.rules.Movable || n.firstUnplaced() == nil }
 
 // straysBetween returns the nodes from n up to but without top that are not
 // placed, the highest first. If any of them leaves, n is out of top.

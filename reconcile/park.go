@@ -102,7 +102,7 @@ func (p *planner) parkInAncestor(w wait) bool {
 // the way of no later move. The obstacle, if any, is that n is too big to move.
 func (p *planner) settledSpot(n, from *node) (*node, *obstacle) {
 	for spot := range now.chain(from.now.parent) {
-		if !spot.canHold(n) || spot.firstUnplaced() != nil {
+		if !spot.canHold(n) || !spot.isStill() {
 			continue
 		}
 		if o := p.obstacleToPutting(n, spot, p.parkedName(n, spot)); o == nil || o.rule == tooBig {

@@ -16,7 +16,7 @@ func (p *planner) splitMove(w wait) bool {
 		return false
 	}
 	for spot := range now.chain(w.from.now.parent) {
-		if spot.canHold(w.from) && spot.firstUnplaced() == nil {
+		if spot.canHold(w.from) && spot.isStill() {
 			return p.shrink(w.from, spot)
 		}
 	}

@@ -3,8 +3,6 @@ package reconcile
 import (
 	"cmp"
 	"fmt"
-	"iter"
-	"slices"
 
 	"github.com/orgtree/orgtree/diff"
 	"github.com/orgtree/orgtree/schema"
@@ -42,11 +40,7 @@ func (p *planner) create(n, parent *node, name string, change diff.Change) {
 	change.Parent, change.Name = parent.ref(), name
 	s := p.begin(n, change)
 	p.authorize(s, parent)
-	p.recordArrival(s, n, parent, name)
-	if n.Kind == schema.Folder {
-		p.folderSlots.take(s)
-	}
-	n.createdBy, n.childSlots.spare = s.Number, p.limits.Children
+	p.recordCreation(s, n, parent, name)
 	p.attach(n, parent, name)
 	p.ready.wake(&n.moved)
 }
@@ -58,12 +52,11 @@ func (p *planner) delete(t *task) {
 		s.Reason = fmt.Sprintf("empty after step %d", n.emptiedBy)
 	}
 	p.authorize(s, n)
-	p.recordDeparture(s, n, nil)
+	p.recordDeletion(s, n)
 	p.detach(n)
 	p.ready.wake(&n.moved)
 	p.ready.wake(&parent.childLeft)
 	if n.Kind == schema.Folder {
-		p.folderSlots.release(s)
 		p.ready.wake(&p.folderDeleted)
 	}
 }
@@ -168,53 +161,5 @@ func (p *planner) warnAtSizeLimit(s *Step, n *node) {
 		p.plan.Warnings = append(p.plan.Warnings, fmt.Sprintf(
 			"step %d moves %s with exactly %d objects in it; the service refuses that if it counts the folder too",
 			s.Number, s.Describe(), limit))
-	}
-}
-
-// A lapse is an interruption that has not ended yet.
-type lapse struct {
-	right *right
-	index int // in the plan's Interruptions
-}
-
-func (p *planner) startInterruptions(s *Step, exposed iter.Seq[reach]) {
-	for e := range exposed {
-		n := e.object
-		if e.carrier != nil || slices.ContainsFunc(n.lapses, func(l lapse) bool { return l.right == e.right }) {
-			continue
-		}
-		n.lapses = append(n.lapses, lapse{e.right, len(p.plan.Interruptions)})
-		p.openLapses++
-		p.plan.Interruptions = append(p.plan.Interruptions, Interruption{
-			Right:       e.right.Right,
-			PrincipalID: p.plan.Accounts[e.right.Principal].ID,
-			Ref:         n.ref(),
-			FromStep:    s.Number,
-		})
-	}
-}
-
-func (p *planner) endInterruptions(s *Step, top *node) {
-	if p.openLapses == 0 {
-		return
-	}
-	for n := range top.subtree() {
-		n.lapses = slices.DeleteFunc(n.lapses, func(l lapse) bool {
-			if now.carrier(n, l.right) == nil {
-				return false
-			}
-			p.plan.Interruptions[l.index].UntilStep = s.Number
-			p.openLapses--
-			return true
-		})
-	}
-}
-
-// dependOn adds an earlier step, or nothing for zero, keeping the list sorted.
-func (s *Step) dependOn(numbers ...int) {
-	for _, number := range numbers {
-		if i, found := slices.BinarySearchFunc(s.DependsOn, number, cmp.Compare); !found && number != 0 && number != s.Number {
-			s.DependsOn = slices.Insert(s.DependsOn, i, number)
-		}
 	}
 }

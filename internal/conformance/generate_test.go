@@ -51,10 +51,14 @@ type generator struct {
 func randomPair(set ruleSet, seed uint64) pair {
 	g := newGenerator(set, seed)
 	g.shape = shape{folders: 1 + g.IntN(12), leaves: g.IntN(9), grants: g.IntN(12), people: 3, names: 5}
+	unlisted := g.IntN(4) == 0
 	if g.IntN(50) == 0 {
 		g.shape = shape{folders: 65, leaves: 40, grants: 40, people: 8, names: 12}
+		if unlisted {
+			g.folders-- // room for the ignored one
+		}
 	}
-	return g.pair(g.IntN(2) == 0, g.IntN(4) == 0, []float64{0.3, 0.6, 1}[g.IntN(3)])
+	return g.pair(g.IntN(2) == 0, unlisted, []float64{0.3, 0.6, 1}[g.IntN(3)])
 }
 
 func newGenerator(set ruleSet, seed uint64) *generator {
@@ -65,6 +69,9 @@ func newGenerator(set ruleSet, seed uint64) *generator {
 // been redrawn with the probability churn.
 func (g *generator) pair(pinned, unlisted bool, churn float64) pair {
 	p := pair{ruleSet: g.ruleSet, pinned: pinned, live: g.emptyTree(), desired: g.emptyTree()}
+	if g.bigQuery {
+		g.varyTeamFolders(&p, unlisted)
+	}
 	live, desired := g.newBuilder(p.live), g.newBuilder(p.desired)
 	for i := range g.folders + g.leaves {
 		live.add(g.newObject(i < g.folders), "")
@@ -90,9 +97,27 @@ func (g *generator) pair(pinned, unlisted bool, churn float64) pair {
 			desired.add(n, home)
 		}
 	}
+	if unlisted {
+		p.hasUnlisted, p.desired.Ignore.Paths = true, []string{"**/" + ignoredName}
+		live.add(&schema.Node{Kind: schema.Folder, ID: uuid(1_000_000), Name: ignoredName}, "")
+	}
 	g.addGrants(live, desired, churn)
 	g.finish(p, live, desired)
 	return p
+}
+
+const ignoredName = "ignored"
+
+// varyTeamFolders sometimes swaps their names, or has one destroyed.
+func (g *generator) varyTeamFolders(p *pair, unlisted bool) {
+	teams := p.desired.Root.Children
+	switch chance := g.IntN(8); {
+	case chance == 0:
+		teams[0].Name, teams[1].Name = teams[1].Name, teams[0].Name
+	case chance == 1 && !unlisted:
+		p.desired.Destroy = []schema.Doomed{{Name: teams[0].Name, ID: teams[0].ID}}
+		p.desired.Root.Children = teams[1:]
+	}
 }
 
 func (g *generator) emptyTree() *schema.Tree {
@@ -204,6 +229,9 @@ func (g *generator) finish(p pair, live, desired *builder) {
 	for i := range g.people {
 		p.live.Teams["everyone"] = append(p.live.Teams["everyone"], g.person(i))
 	}
+	if !p.pinned && g.IntN(2) == 0 {
+		addMovedFrom(p)
+	}
 	for _, n := range desired.added {
 		// Assets share names with others, and cannot be created if not recognised.
 		if live.byID[n.ID] == nil || !p.pinned && n.Kind != schema.Asset {
@@ -211,6 +239,18 @@ func (g *generator) finish(p pair, live, desired *builder) {
 		}
 	}
 	p.desired.Root.ID = ""
+}
+
+// addMovedFrom says where each folder was, wherever a file may and it would count.
+func addMovedFrom(p pair) {
+	live, desired := byPath(p.live.Root), byPath(p.desired.Root)
+	for was, old := range live {
+		for is, n := range desired {
+			if is.kind == schema.Folder && n[0].ID == old[0].ID && desired[was] == nil && live[is] == nil {
+				n[0].MovedFrom = was.path
+			}
+		}
+	}
 }
 
 // A builder adds objects to a tree at random legal places.

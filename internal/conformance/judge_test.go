@@ -166,13 +166,13 @@ func (p pair) judgeEndState(t testing.TB, first, last *schema.Node) {
 		case listed[n.ID]:
 		case old == nil || old.Name != n.Name || oldParent.ID != parent.ID:
 			t.Fatalf("unlisted %s is new, or has been moved or renamed", path)
-		case !n.Kind.IsLeaf() && len(n.Children) == 0:
+		case !n.Kind.IsLeaf() && len(n.Children) == 0 && n.Name != ignoredName:
 			t.Fatalf("unlisted %s is empty, and still there", path)
 		}
 	}
 	for path, old := range first.All() {
 		destroyed := slices.ContainsFunc(p.desired.Destroy, func(d schema.Doomed) bool { return d.ID == old.ID })
-		if n, _ := find(last, old.ID); old.Kind.IsLeaf() && (n == nil) != destroyed {
+		if n, _ := find(last, old.ID); (old.Kind != schema.Folder || old.Name == ignoredName) && (n == nil) != destroyed {
 			t.Fatalf("%s: gone = %t, but named in destroy = %t", path, n == nil, destroyed)
 		}
 	}
@@ -224,7 +224,7 @@ func (p pair) String() string {
 	for _, tree := range []*schema.Tree{p.live, p.desired} {
 		fmt.Fprintf(&text, "limits %+v, destroy %v\n", tree.Limits, tree.Destroy)
 		for path, n := range tree.Root.All() {
-			fmt.Fprintf(&text, "  %s %s #%s %v\n", n.Kind, path, strings.TrimLeft(n.ID[max(0, len(n.ID)-7):], "0"), p.grantsOf(n))
+			fmt.Fprintf(&text, "  %s %s <%s #%s %v\n", n.Kind, path, n.MovedFrom, strings.TrimLeft(n.ID[max(0, len(n.ID)-7):], "0"), p.grantsOf(n))
 		}
 	}
 	return text.String()

@@ -12,6 +12,12 @@ import (
 // Plan writes the steps, then what follows from them, and the verdict last,
 // where the eye rests.
 func (t Terminal) Plan(plan *reconcile.Plan) {
+	verdict := "No changes. The live state matches the tree."
+	if isOffline(plan) {
+		t.linef(yellow, "Offline plan: the tree is compared with its base revision, not with the live service.")
+		t.Line("")
+		verdict = "No changes. The two revisions describe the same tree."
+	}
 	steps := shownSteps(plan)
 	for _, step := range steps {
 		t.step(step, len(steps))
@@ -29,7 +35,7 @@ func (t Terminal) Plan(plan *reconcile.Plan) {
 	case len(steps) > 0:
 		t.linef(bold, "Plan: %s", Summary(plan))
 	case len(plan.Blocked) == 0:
-		t.linef(bold, "No changes. The live state matches the tree.")
+		t.linef(bold, "%s", verdict)
 	}
 }
 
@@ -65,8 +71,12 @@ func (t Terminal) access(d *diff.Diff) {
 		}
 		t.linef(s, "  %s %-*s  %-*s   %s %s%s", sign, whoWidth, line.Who, whatWidth, what(line), through, line.Through, mark)
 	}
-	if len(lines) == 0 {
-		t.Line("  Nobody gains or loses access to anything that stays.")
+	switch {
+	case len(lines) > 0:
+	case len(d.Access) > 0:
+		t.Line("  Nobody gains or loses access, except by what is created or deleted.")
+	default:
+		t.Line("  Nobody gains or loses access.")
 	}
 	if note := d.Desired.Rules.AccessNote; note != "" {
 		t.linef(faint, "  %s", note)
