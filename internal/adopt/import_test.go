@@ -31,6 +31,7 @@ folders:
   Q: {id: legacy, clusters: {twin-db: {id: second}}}
 `)
 	live.Root.Children[2].Settings.MachineType = "n2-standard-4" // follows from vcpus
+	live.Root.Children[2].Settings.Cloud = "CLOUD_OF_THE_FUTURE"
 	live.Accounts = append(live.Accounts,
 		schema.Account{ID: uuid(10)},
 		schema.Account{ID: uuid(11), Name: "group:Twins"},

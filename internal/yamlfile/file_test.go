@@ -66,6 +66,7 @@ func TestEdits(t *testing.T) {
 		"first between braces":        {"a: {b: 1, c: 2}", remove("b"), "a: {c: 2}"},
 		"the last one":                {"a: # Why.\n  b: 1\nc: 2", remove("b"), "a: {} # Why.\nc: 2"},
 		"one that is merged in":       {"x: &x {b: 1, c: 2}\na:\n  <<: *x\n  d: 3", remove("b"), "x: &x {b: 1, c: 2}\na:\n  c: 2\n  d: 3"},
+		"one of several merged in":    {"x: &x {b: 1}\ny: &y {b: 2, c: 3}\na: {<<: [*x, *y]}", remove("c"), "x: &x {b: 1}\ny: &y {b: 2, c: 3}\na: {b: 1}"},
 		"an anchor that is in use":    {"a:\n  b: &x [1]\n  c: *x\n  d: *x", remove("b"), "a:\n  c: &x [1]\n  d: *x"},
 		"an anchor past its alias":    {"a: &x 1\nc: *x\nb:", moveUnderB, "c: &x 1\nb:\n  a: *x"},
 		"a block between braces":      {"a:\n  c:\n  d:\n  - e\nb: {f: g}", moveUnderB, "b: {a: {c: {}, d: [e]}, f: g}"},
