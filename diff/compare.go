@@ -9,8 +9,10 @@ import (
 )
 
 // Compare returns what differs between desired and live. If the tree asks for
-// something that the live state rules out, such as an unknown principal or a
-// change that cannot be made in place, the error is a [schema.Diagnostics].
+// something that the live state rules out, the error is a [schema.Diagnostics].
+//
+// Where the difference is plain and only cannot be undone, as with a setting
+// that cannot change in place, a blocked Diff is returned beside the error.
 func Compare(desired *schema.Tree, live *schema.Live) (*Diff, error) {
 	if err := checkOrganization(desired, live); err != nil {
 		return nil, err
@@ -32,14 +34,17 @@ func Compare(desired *schema.Tree, live *schema.Live) (*Diff, error) {
 	c.buildObjects()
 	c.reportUnlisted()
 	c.listChanges()
-	if err := c.errs.Err(); err != nil {
-		return nil, err
+	if len(c.errs) > 0 {
+		return nil, slices.Concat(c.errs, c.impossible).Err()
 	}
 	c.Accounts = c.directory.accounts
 	c.Access = accessChanges(c.Objects, c.rules, c.Accounts)
 	c.Digest = digest(c.Diff)
 	c.guard()
-	return c.Diff, nil
+	for _, d := range c.impossible {
+		c.Blocked = append(c.Blocked, d.String())
+	}
+	return c.Diff, c.impossible.Err()
 }
 
 // A comparison is a Diff in the making.
@@ -51,7 +56,8 @@ type comparison struct {
 	directory directory
 	// exempt are the principals whose grants are never revoked.
 	exempt map[schema.Principal]bool
-	errs   schema.Diagnostics
+	// errs leave the difference in doubt; impossible are changes that cannot be made.
+	errs, impossible schema.Diagnostics
 }
 
 func checkOrganization(desired *schema.Tree, live *schema.Live) error {

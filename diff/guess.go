@@ -72,7 +72,16 @@ type candidate struct {
 	shared  int // children that both have
 }
 
-func (m candidate) sameName() bool { return m.desired.Name == m.live.Name }
+func (m candidate) sameName() bool { return slices.Contains(m.desired.names(), m.live.Name) }
+
+// names are those that d may have live. The one in moved_from finds it even if
+// an interrupted apply has moved its old parent and left no trail.
+func (d *desiredNode) names() []string {
+	if _, former := d.MovedFrom.Split(); former != "" && former != d.Name {
+		return []string{d.Name, former}
+	}
+	return []string{d.Name}
+}
 
 func (m candidate) sameContents() bool {
 	return 2*m.shared > len(m.live.children) && 2*m.shared >= len(m.desired.children)
@@ -118,7 +127,9 @@ func (c *comparison) newGuessPool() guessPool {
 	pool := guessPool{map[key][]*liveNode{}, map[content][]*liveNode{}, map[string]int{}}
 	for _, d := range c.desired.all {
 		if d.Kind == schema.Folder && (d.match == nil || d.ID != d.match.ID && !d.match.holdsUnlisted()) {
-			pool.contenders[d.Name]++
+			for _, name := range d.names() {
+				pool.contenders[name]++
+			}
 		}
 	}
 	for _, l := range c.live.all {
@@ -168,8 +179,10 @@ func contentOf(child *schema.Node, match *desiredNode) content {
 
 func (pool guessPool) candidates(d *desiredNode) []candidate {
 	shared := map[*liveNode]int{}
-	for _, l := range pool.byName[key{d.Kind, d.Name}] {
-		shared[l] = 0
+	for _, name := range d.names() {
+		for _, l := range pool.byName[key{d.Kind, name}] {
+			shared[l] = 0
+		}
 	}
 	for _, child := range d.children {
 		id := contentOf(child.Node, nil)

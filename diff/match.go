@@ -175,7 +175,7 @@ func (c *comparison) reportUnmatched(d *desiredNode) {
 	switch {
 	case d.match != nil:
 	case !c.rules.Kinds[d.Kind].Creatable:
-		c.errs.Addf(d.Pos, "no live %s matches %s, and orgtree cannot create one; give its id or moved_from, or remove it", noun(d.Kind), d.path)
+		c.impossible.Addf(d.Pos, "no live %s matches %s, and orgtree cannot create one; give its id or moved_from, or remove it", noun(d.Kind), d.path)
 	case d.MovedFrom != "":
 		c.warnAt(d.Pos, "%s %s will be created: moved_from finds no %s to move at %s", noun(d.Kind), d.path, noun(d.Kind), d.MovedFrom)
 	}

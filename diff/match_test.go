@@ -50,6 +50,11 @@ func TestMatching(t *testing.T) {
 		want: `move ` + reserved.Retired("Payments") + `/Prod to Live (matched by moved_from)
 			delete ` + reserved.Retired("Payments"),
 	}, {
+		name:    "moved_from still finds a folder whose parent has moved without a trail",
+		live:    `folders: {Billing: {id: ` + id1 + `, folders: {Prod: }}}`,
+		desired: `folders: {Billing: {id: ` + id1 + `}, Live: {moved_from: Payments/Prod}}`,
+		want:    `move Billing/Prod to Live (matched by name)`,
+	}, {
 		name:    "moved_from that finds nothing says so",
 		live:    `folders: {}`,
 		desired: `folders: {New: {moved_from: Typo}}`,

@@ -109,7 +109,7 @@ func (a *app) tell(message string) {
 	a.logMu.Lock()
 	defer a.logMu.Unlock()
 	for line := range strings.SplitSeq(message, "\n") {
-		a.log.Line(line)
+		a.log.Line(strings.ReplaceAll(line, "\t", "  "))
 	}
 }
 

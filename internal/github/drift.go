@@ -56,6 +56,9 @@ func (r *run) survey(ctx context.Context) (*survey, error) {
 		return nil, err
 	}
 	drift, err := workflow.DetectDrift(ctx, reader, tree)
+	if err == nil {
+		err = drift.Irreversible
+	}
 	if misfits, ok := errors.AsType[schema.Diagnostics](err); ok {
 		return r.surveyIrreversible(ctx, reader, tree, misfits)
 	}

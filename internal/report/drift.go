@@ -46,5 +46,9 @@ func (t Terminal) Drift(drift *workflow.Drift) {
 		t.linef(bold, "No drift. The live state matches the tree.")
 		return
 	}
-	t.linef(bold, "%s. Undo with orgtree apply, or accept with orgtree import --update.", count(len(drift.Findings), "difference"))
+	waysOut := "Undo with orgtree apply, or accept"
+	if drift.Irreversible != nil {
+		waysOut = "Undo by hand, or accept"
+	}
+	t.linef(bold, "%s. %s with orgtree import --update.", count(len(drift.Findings), "difference"), waysOut)
 }

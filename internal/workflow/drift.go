@@ -18,6 +18,8 @@ type Drift struct {
 	// Plan is what an apply would do about it.
 	Plan     *reconcile.Plan
 	Findings []Finding
+	// Irreversible, if not nil, says what no apply can undo. Plan is then blocked.
+	Irreversible error
 }
 
 // A Finding is one difference, given as the change that would undo it.
@@ -30,11 +32,19 @@ type Finding struct {
 
 // DetectDrift compares tree with the live state.
 func DetectDrift(ctx context.Context, reader reconcile.Reader, tree *schema.Tree) (*Drift, error) {
-	plan, err := Plan(ctx, reader, tree)
+	live, err := Read(ctx, reader, tree)
 	if err != nil {
 		return nil, err
 	}
-	drift := &Drift{Plan: plan}
+	d, err := diff.Compare(tree, live)
+	if d == nil {
+		return nil, err
+	}
+	plan := &reconcile.Plan{Diff: *d}
+	if err == nil {
+		plan = reconcile.Order(d)
+	}
+	drift := &Drift{Plan: plan, Irreversible: err}
 	for _, change := range plan.Changes {
 		drift.Findings = append(drift.Findings, Finding{Change: change})
 	}
