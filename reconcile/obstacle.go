@@ -203,7 +203,7 @@ func (p *planner) obstacleOfSize(n, dest *node) *obstacle {
 	}
 	// Filling a folder that has yet to move would only mean splitting it again.
 	for a := range beyond(dest, n.now.parent) {
-		if !a.isPlaced() && !a.Temporary && a.size+n.size+1 >= limit {
+		if a.rules.Movable && !a.isPlaced() && !a.Temporary && a.size+n.size+1 >= limit {
 			return &obstacle{rule: tooBig, after: a.task}
 		}
 	}

@@ -280,6 +280,14 @@ func TestALargeMoveIsSplitTheCheaperWay(t *testing.T) {
 	}
 }
 
+func TestALargeFolderLeavesATeamFolderThatIsDestroyed(t *testing.T) {
+	live := treetest.Live(t, "team_folders: {One: {id: "+id1+", folders: {Big: {"+assets(130)+"}}}, Two: }")
+	plan := order(t, live, "team_folders: {Two: {folders: {Big: {moved_from: One/Big}}}}\ndestroy: {One: "+id1+"}")
+	if len(plan.Blocked) > 0 || plan.Steps[len(plan.Steps)-1].Path != "One" {
+		t.Errorf("%d steps, blocked by %q", len(plan.Steps), plan.Blocked)
+	}
+}
+
 func TestIgnoredAssetsAreNotMovedToSplitAMove(t *testing.T) {
 	live := treetest.Live(t, "team_folders: {One: {folders: {Big: {"+assets(101)+"}}}, Two: }")
 	plan := order(t, live, "team_folders: {One: , Two: {folders: {Big: {moved_from: One/Big}}}}\nignore: {paths: [Two/Big/*]}")
