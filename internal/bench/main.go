@@ -67,7 +67,7 @@ func run(provider, terraformBinary, keep string) error {
 	if err != nil {
 		return err
 	}
-	fmt.Printf("Measured on %s.\n%s", setup, r.markdown())
+	fmt.Printf("Measured on %s.\n%s\n", setup, r.markdown())
 	if !r.ours.faultless() {
 		return errors.New("orgtree failed, leaked or had a call refused; -keep saves what it printed")
 	}
