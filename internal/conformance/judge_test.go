@@ -120,13 +120,25 @@ func (p pair) judgeAccessRows(t testing.TB, plan *reconcile.Plan, first, last *s
 		if row.ID == "" {
 			row.ID = final[kindAndPath{row.Kind, row.Path}][0].ID
 		}
-		if row.Principal != p.live.Actor {
+		if row.Principal != p.live.Actor && !p.restsOnUnreadPolicy(row, first) {
 			got[holding{row.ID, row.Role, row.Principal, row.Kind}] = row.Change
 		}
 	}
 	if !maps.Equal(want, got) {
 		t.Fatalf("access rows (-brute force +plan):\n%s", cmp.Diff(want, got))
 	}
+}
+
+// restsOnUnreadPolicy is the one inexactness that the review admits to: the
+// policies of unlisted assets are not read, so it may show a gain or a loss to
+// someone who holds the role on that asset anyway.
+func (p pair) restsOnUnreadPolicy(row diff.AccessChange, first *schema.Node) bool {
+	if row.Kind != schema.Asset {
+		return false
+	}
+	listed, _ := find(p.desired.Root, row.ID)
+	asset, _ := find(first, row.ID)
+	return listed == nil && slices.Contains(p.grantsOf(asset), row.Role+" "+string(row.Principal))
 }
 
 type kindAndPath struct {
