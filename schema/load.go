@@ -71,6 +71,7 @@ func load(dir fs.FS, file string, data []byte, services []*Rules) (*Tree, error)
 		teams:    map[string]*team{},
 		mistakes: map[Diagnostic]bool{},
 	}
+	go treeShape() // compiles meanwhile, as that takes about as long as parsing a large file
 	if l.root = l.parse(path.Base(file), file, data); l.root != nil {
 		l.readTree(services)
 	}

@@ -13,13 +13,14 @@ import (
 
 type orgtree struct{ binary string }
 
-// buildOrgtree builds the working tree into dir.
+// buildOrgtree builds the working tree into dir, static like a release.
 func buildOrgtree(ctx context.Context, dir string) (orgtree, error) {
 	binary := filepath.Join(dir, "orgtree")
 	if runtime.GOOS == "windows" {
 		binary += ".exe"
 	}
 	cmd := exec.CommandContext(ctx, "go", "build", "-ldflags=-s -w", "-o", binary, "github.com/orgtree/orgtree/cmd/orgtree")
+	cmd.Env = append(os.Environ(), "CGO_ENABLED=0")
 	if output, err := cmd.CombinedOutput(); err != nil {
 		return orgtree{}, fmt.Errorf("building orgtree: %w\n%s", err, output)
 	}

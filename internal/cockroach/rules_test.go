@@ -87,6 +87,8 @@ func TestSettingsMustFit(t *testing.T) {
 		{s{Plan: "STANDART"}, "plan", `did you mean "STANDARD"?`},
 		{s{Labels: map[string]string{"Team": "a"}}, "labels", `key "Team"`},
 		{s{Labels: map[string]string{"team": "a b"}}, "labels", `value "a b"`},
+		{s{Labels: map[string]string{strings.Repeat("k", 64): "a"}}, "labels", "up to 63"},
+		{s{Labels: map[string]string{"team": strings.Repeat("v", 64)}}, "labels", "up to 63"},
 		{s{Plan: basic, VCPUs: 2}, "vcpus", "for STANDARD and ADVANCED clusters, not BASIC"},
 		{s{Plan: basic, UpgradeType: manual}, "upgrade_type", "always upgraded automatically"},
 		{s{Plan: standard, Regions: regions(3, "a")}, "regions", "no node counts"},

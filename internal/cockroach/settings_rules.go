@@ -22,12 +22,14 @@ const (
 	automatic = "AUTOMATIC"
 	manual    = "MANUAL"
 
-	maxLabels = 50
+	maxLabels      = 50
+	maxLabelLength = 63
 )
 
 var (
-	labelKey   = regexp.MustCompile(`^[a-z][a-z0-9_-]{0,62}$`)
-	labelValue = regexp.MustCompile(`^[a-z0-9_-]{0,63}$`)
+	// Their length is checked apart, as a long counted repeat is slow to compile.
+	labelKey   = regexp.MustCompile(`^[a-z][a-z0-9_-]*$`)
+	labelValue = regexp.MustCompile(`^[a-z0-9_-]*$`)
 	// The size in GCP's n2-standard-8, AWS's m6i.2xlarge and Azure's Standard_D8s_v5.
 	machineNames = regexp.MustCompile(`^\w+-(?:standard|highmem|highcpu)-(\d{1,3})$|^\w+\.(\d{0,3})xlarge$|^Standard_[A-Z]+(\d{1,3})[a-z]*_v\d+$`)
 )
@@ -154,9 +156,9 @@ func (m *mistakes) addIf(wrong bool, key, format string, args ...any) {
 func (m *mistakes) checkLabels(labels map[string]string) {
 	m.addIf(len(labels) > maxLabels, "labels", "%d labels are too many; keep at most %d", len(labels), maxLabels)
 	for _, key := range slices.Sorted(maps.Keys(labels)) {
-		m.addIf(!labelKey.MatchString(key), "labels",
+		m.addIf(len(key) > maxLabelLength || !labelKey.MatchString(key), "labels",
 			"label key %q is not allowed; use up to 63 lower-case letters, digits, dashes and underscores, starting with a letter", key)
-		m.addIf(!labelValue.MatchString(labels[key]), "labels",
+		m.addIf(len(labels[key]) > maxLabelLength || !labelValue.MatchString(labels[key]), "labels",
 			"label value %q is not allowed; use up to 63 lower-case letters, digits, dashes and underscores", labels[key])
 	}
 }

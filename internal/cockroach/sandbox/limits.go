@@ -15,8 +15,8 @@ const (
 var (
 	folderNames  = regexp.MustCompile(`^[[:alnum:]]([[:alnum:]]|[-_' ])*[[:alnum:]]$`)
 	clusterNames = regexp.MustCompile(`^[a-z\d][-a-z\d]*[a-z\d]$`)
-	labelKeys    = regexp.MustCompile(`^[a-z][-_a-z\d]{0,62}$`)
-	labelValues  = regexp.MustCompile(`^[-_a-z\d]{0,63}$`)
+	labelKeys    = regexp.MustCompile(`^[a-z][-_a-z\d]*$`)
+	labelValues  = regexp.MustCompile(`^[-_a-z\d]*$`)
 )
 
 func checkFolderName(name string) error {
@@ -38,7 +38,7 @@ func checkLabels(labels map[string]string) error {
 		return invalid("more than %d labels", maxLabels)
 	}
 	for key, value := range labels {
-		if !labelKeys.MatchString(key) || !labelValues.MatchString(value) {
+		if max(len(key), len(value)) > 63 || !labelKeys.MatchString(key) || !labelValues.MatchString(value) {
 			return invalid("invalid label %q: %q", key, value)
 		}
 	}
