@@ -121,14 +121,19 @@ func (a *app) apply(ctx context.Context, backend reconcile.Backend, plan *reconc
 	if len(plan.Steps) > 0 && len(plan.Blocked) == 0 {
 		a.tell("\nApplying")
 	}
-	stopWatching := context.AfterFunc(ctx, func() { a.tell("Interrupted: finishing the calls in flight. Press Ctrl-C again to quit at once.") })
-	defer stopWatching()
-
+	told := make(chan struct{})
+	stopWatching := context.AfterFunc(ctx, func() {
+		a.tell("Interrupted: finishing the calls in flight. Press Ctrl-C again to quit at once.")
+		close(told)
+	})
 	result, err := workflow.Apply(ctx, backend, plan, func(outcome reconcile.Outcome) {
 		a.logMu.Lock()
 		defer a.logMu.Unlock()
 		a.log.Progress(outcome, len(plan.Steps))
 	})
+	if !stopWatching() {
+		<-told // so that the report comes last
+	}
 	switch {
 	case result.Err() != nil:
 		a.out.Unfinished(result)
