@@ -1,7 +1,6 @@
 package reconcile
 
 import (
-	"iter"
 	"slices"
 
 	"github.com/orgtree/orgtree/schema"
@@ -170,7 +169,9 @@ func (p *planner) recordMove(s *Step, n, dest *node, name string) {
 	}
 	// In another order a revoked right may still be what the objects rely on.
 	everCarried := func(left *node) rightSet { return slices.Concat(left.now.rights, left.revoked) }
-	awaitCarriers(s, exposedByLeaving(n, dest, everCarried))
+	for e := range exposedByLeaving(n, dest, everCarried) {
+		e.awaitCarrier(s)
+	}
 }
 
 func (p *planner) recordArrival(s *Step, n, dest *node, name string) {
@@ -228,8 +229,8 @@ func (p *planner) recordRevocation(s *Step, n *node, r *right) {
 		s.dependOn(p.essentialGrants...)
 	}
 	n.awaitExits(s, r.lastsOn)
-	awaitCarriers(s, exposedByRevoking(n, r))
 	for e := range exposedByRevoking(n, r) {
+		e.awaitCarrier(s)
 		for a := range now.chain(e.object) {
 			s.dependOn(a.place.writer)
 		}
@@ -244,12 +245,10 @@ func (n *node) awaitExits(s *Step, matters func(*node) bool) {
 	}
 }
 
-// awaitCarriers has s wait for the grants that keep lasting rights from lapsing.
-func awaitCarriers(s *Step, exposed iter.Seq[reach]) {
-	for e := range exposed {
-		if e.carrier != nil {
-			e.carrier.awaitGrant(s, e.right)
-		}
+// awaitCarrier has s wait for the grant that keeps a lasting right from lapsing.
+func (e reach) awaitCarrier(s *Step) {
+	if e.carrier != nil {
+		e.carrier.awaitGrant(s, e.right)
 	}
 }
 

@@ -16,7 +16,6 @@ import (
 	"github.com/orgtree/orgtree/internal/adopt"
 	"github.com/orgtree/orgtree/internal/report"
 	"github.com/orgtree/orgtree/internal/workflow"
-	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -55,12 +54,16 @@ func (r *run) survey(ctx context.Context) (*survey, error) {
 	if err != nil {
 		return nil, err
 	}
-	drift, err := workflow.DetectDrift(ctx, reader, tree)
+	live, err := workflow.Read(ctx, reader, tree)
+	if err != nil {
+		return nil, err
+	}
+	drift, err := workflow.DriftAgainst(ctx, reader, tree, live)
 	if err == nil {
 		err = drift.Irreversible
 	}
 	if misfits, ok := errors.AsType[schema.Diagnostics](err); ok {
-		return r.surveyIrreversible(ctx, reader, tree, misfits)
+		return r.surveyIrreversible(tree, live, misfits)
 	}
 	if err != nil {
 		return nil, err
@@ -70,7 +73,7 @@ func (r *run) survey(ctx context.Context) (*survey, error) {
 	var patch string
 	s := &survey{tree: tree, found: len(drift.Findings) > 0, render: func(m report.Markdown) string { return m.Drift(drift, patch) }}
 	if s.found {
-		if patch, err = r.acceptingPatch(tree, drift.Plan.Live); err != nil {
+		if patch, err = r.acceptingPatch(tree, live); err != nil {
 			drift.Plan.Warnings = append(drift.Plan.Warnings, "import --update cannot accept this drift: "+err.Error())
 		}
 	}
@@ -85,11 +88,7 @@ func (r *run) survey(ctx context.Context) (*survey, error) {
 // surveyIrreversible is for a tree that the live state rules out, as when a
 // listed cluster was deleted. That is drift if editing the tree can accept it,
 // and otherwise a mistake such as the wrong organization's key.
-func (r *run) surveyIrreversible(ctx context.Context, reader reconcile.Reader, tree *schema.Tree, misfits schema.Diagnostics) (*survey, error) {
-	live, err := workflow.Read(ctx, reader, tree)
-	if err != nil {
-		return nil, err
-	}
+func (r *run) surveyIrreversible(tree *schema.Tree, live *schema.Live, misfits schema.Diagnostics) (*survey, error) {
 	patch, err := r.acceptingPatch(tree, live)
 	if err != nil || patch == "" {
 		return nil, misfits

@@ -30,12 +30,18 @@ type Finding struct {
 	At time.Time `json:"at,omitzero"`
 }
 
-// DetectDrift compares tree with the live state.
+// DetectDrift reads the live state and compares tree with it.
 func DetectDrift(ctx context.Context, reader reconcile.Reader, tree *schema.Tree) (*Drift, error) {
 	live, err := Read(ctx, reader, tree)
 	if err != nil {
 		return nil, err
 	}
+	return DriftAgainst(ctx, reader, tree, live)
+}
+
+// DriftAgainst compares tree with what reader has read already, and asks
+// reader only who caused the drift.
+func DriftAgainst(ctx context.Context, reader reconcile.Reader, tree *schema.Tree, live *schema.Live) (*Drift, error) {
 	d, err := diff.Compare(tree, live)
 	if d == nil {
 		return nil, err
