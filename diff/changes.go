@@ -73,7 +73,7 @@ func (c *comparison) addRelocation(d *desiredNode) {
 			change.Notes = []string{kind.MoveNote}
 		}
 		if !kind.Movable {
-			c.impossible.Addf(d.Pos, "%s %s cannot be moved; list it where it is", noun(d.Kind), d.match.path)
+			c.impossible.Addf(d.Pos, "%s %s cannot be moved; list it where it is", d.Kind.Noun(), d.match.path)
 		}
 	}
 	c.Changes = append(c.Changes, change)
@@ -82,7 +82,7 @@ func (c *comparison) addRelocation(d *desiredNode) {
 // checkName is for names that validation let pass because an id pinned them.
 func (c *comparison) checkName(d *desiredNode) {
 	if kind := c.rules.Kinds[d.Kind]; kind.Name != nil && !kind.Name.MatchString(d.Name) {
-		c.impossible.Addf(d.Pos, "%q cannot be given to a %s as a new name: %s", d.Name, noun(d.Kind), kind.NameHint)
+		c.impossible.Addf(d.Pos, "%q cannot be given to a %s as a new name: %s", d.Name, d.Kind.Noun(), kind.NameHint)
 	}
 }
 
@@ -105,7 +105,7 @@ func (c *comparison) addUpdate(d *desiredNode) {
 
 func (c *comparison) addSettingErrors(d *desiredNode, errs []schema.SettingError) {
 	for _, err := range errs {
-		c.impossible.Addf(cmp.Or(d.Settings.Positions[err.Key], d.Pos), "%s %s: %s", noun(d.Kind), d.path, err.Message)
+		c.impossible.Addf(cmp.Or(d.Settings.Positions[err.Key], d.Pos), "%s %s: %s", d.Kind.Noun(), d.path, err.Message)
 	}
 }
 

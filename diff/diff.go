@@ -1,8 +1,6 @@
 package diff
 
 import (
-	"strings"
-
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -44,10 +42,8 @@ func (r Ref) Describe() string {
 	if r.Kind == schema.Organization {
 		return "the organization"
 	}
-	return noun(r.Kind) + " " + string(r.Path)
+	return r.Kind.Noun() + " " + string(r.Path)
 }
-
-func noun(kind schema.Kind) string { return strings.ReplaceAll(string(kind), "_", " ") }
 
 // A Change is an object and its end value.
 type Change struct {

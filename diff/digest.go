@@ -56,7 +56,7 @@ func (c Change) endValue() []string {
 	for _, update := range c.Updates {
 		fields = append(fields, update.Key, update.To)
 	}
-	if action == schema.ActionCreate && c.Settings != nil && c.Settings.OpenIPAllowlist != nil && *c.Settings.OpenIPAllowlist {
+	if action == schema.ActionCreate && c.Settings.OpensIPAllowlist() {
 		fields = append(fields, "open_ip_allowlist")
 	}
 	return fields

@@ -23,7 +23,7 @@ func newDirectory(accounts []schema.Account) directory {
 	}
 	dir := directory{map[schema.Principal]schema.Account{}, map[schema.Principal][]schema.Principal{}}
 	for _, account := range accounts {
-		byID := schema.Principal("id:" + account.ID)
+		byID := schema.ByID(account.ID)
 		name := account.Name
 		if name == "" || owners[name] > 1 {
 			name = byID

@@ -62,7 +62,7 @@ func (c *comparison) warnAmbiguous(d *desiredNode, options []candidate) {
 	}
 	slices.Sort(paths)
 	c.warnAt(d.Pos, "%s %s is taken to be new, as it is unclear whether it was %s; if it was, add moved_from: %s",
-		noun(d.Kind), d.path, strings.Join(paths, " or "), paths[0])
+		d.Kind.Noun(), d.path, strings.Join(paths, " or "), paths[0])
 }
 
 // A candidate is a possible match.

@@ -42,6 +42,6 @@ func (c *comparison) warnExposed(l *liveNode) {
 		return
 	}
 	if path := l.object.After.Path; !c.ignores(l.Kind, path) {
-		c.warnf("ignored %s %s will be at %s, which ignore.paths does not cover; add that path, or later plans may manage it", noun(l.Kind), l.path, path)
+		c.warnf("ignored %s %s will be at %s, which ignore.paths does not cover; add that path, or later plans may manage it", l.Kind.Noun(), l.path, path)
 	}
 }

@@ -18,7 +18,7 @@ func (c *comparison) markDestroyed() {
 		case l == nil:
 			c.warnAt(line.Pos, "destroy: %s with id %s is not live; the line can be removed", line.Name, line.ID)
 		case l.Name != line.Name && l.Name != reserved.Retired(string(schema.Path("").Child(line.Name))):
-			c.errs.Addf(line.Pos, "destroy: id %s belongs to %s %s, not to %q; correct the name or the id", line.ID, noun(l.Kind), l.path, line.Name)
+			c.errs.Addf(line.Pos, "destroy: id %s belongs to %s %s, not to %q; correct the name or the id", line.ID, l.Kind.Noun(), l.path, line.Name)
 		default:
 			l.doomed, l.destroyedAt = true, &line.Pos
 		}
@@ -59,13 +59,13 @@ func (c *comparison) decideFate(l *liveNode) (anchor *liveNode) {
 func (c *comparison) checkDestroyed(l, anchor *liveNode) *liveNode {
 	switch protected := l.Settings.DeleteProtection; {
 	case l.ignored:
-		c.errs.Addf(*l.destroyedAt, "destroy: %s %s is covered by ignore.paths; narrow the pattern or remove this line", noun(l.Kind), l.path)
+		c.errs.Addf(*l.destroyedAt, "destroy: %s %s is covered by ignore.paths; narrow the pattern or remove this line", l.Kind.Noun(), l.path)
 		l.doomed, anchor = false, l
 	case anchor != nil:
-		c.blockf("%s %s cannot be destroyed while it holds %s %s, which orgtree does not delete; move or delete that first", noun(l.Kind), l.path, noun(anchor.Kind), anchor.path)
+		c.blockf("%s %s cannot be destroyed while it holds %s %s, which orgtree does not delete; move or delete that first", l.Kind.Noun(), l.path, anchor.Kind.Noun(), anchor.path)
 		l.doomed = false
 	case protected != nil && *protected:
-		c.blockf("%s %s has delete protection on; list it with delete_protection: false and apply that before destroying it", noun(l.Kind), l.path)
+		c.blockf("%s %s has delete protection on; list it with delete_protection: false and apply that before destroying it", l.Kind.Noun(), l.path)
 	}
 	return anchor
 }
@@ -80,9 +80,9 @@ func (c *comparison) reportUnlisted() {
 		case c.rules.Kinds[l.Kind].Unlisted == schema.FlagUntilDestroyed:
 			flagged = append(flagged, l)
 			c.Unlisted = append(c.Unlisted, Ref{l.Kind, l.ID, l.path})
-			c.warnf("%s %s is not in the tree and stays; list it, or to delete it add under destroy: %s: %s", noun(l.Kind), l.path, l.Name, l.ID)
+			c.warnf("%s %s is not in the tree and stays; list it, or to delete it add under destroy: %s: %s", l.Kind.Noun(), l.path, l.Name, l.ID)
 		case l.keptBy != nil && l.parent.keptBy == nil:
-			c.warnf("%s %s is not in the tree, but stays because it holds %s %s", noun(l.Kind), l.path, noun(l.keptBy.Kind), l.keptBy.path)
+			c.warnf("%s %s is not in the tree, but stays because it holds %s %s", l.Kind.Noun(), l.path, l.keptBy.Kind.Noun(), l.keptBy.path)
 		}
 	}
 	c.warnOfAttemptedRenames(flagged)
@@ -99,7 +99,7 @@ func (c *comparison) warnOfAttemptedRenames(unlisted []*liveNode) {
 	for _, d := range c.desired.all[1:] {
 		if old := beside[d.parent.object]; old != nil && d.match == nil && d.Kind == old.Kind {
 			warnings = append(warnings, fmt.Sprintf("NOT A RENAME: a %[1]s cannot be renamed, so %[2]s will be a new, empty %[1]s, and %[3]s stays as it is",
-				noun(d.Kind), d.path, old.path))
+				d.Kind.Noun(), d.path, old.path))
 		}
 	}
 	c.Warnings = slices.Concat(warnings, c.Warnings)

@@ -49,7 +49,7 @@ func (c *checker) checkChildren(parent *Node, path Path, level int, ignored bool
 		path, level, ignored := path.Child(n.Name), level, ignored
 		if c.rules.Kinds[n.Kind].IsLevel {
 			if level++; level-1 == c.tree.Limits.Depth {
-				c.errorf(n.Pos, `%s %q is %d levels deep, and the limit is %d; move it up, or raise "max_depth" under "limits" if the service allows more`, n.Kind.noun(), n.Name, level, level-1)
+				c.errorf(n.Pos, `%s %q is %d levels deep, and the limit is %d; move it up, or raise "max_depth" under "limits" if the service allows more`, n.Kind.Noun(), n.Name, level, level-1)
 			}
 		}
 		if !ignored && n.Kind != UserFolder && c.tree.Ignore.Matches(path, true) {
@@ -72,9 +72,9 @@ func (c *checker) checkName(n *Node) {
 	case n.ID != "":
 		// A live object may have a name from before the rules.
 	case n.Name == "":
-		c.errorf(n.Pos, "this %s has no name; give it one", n.Kind.noun())
+		c.errorf(n.Pos, "this %s has no name; give it one", n.Kind.Noun())
 	case rules.Name != nil && !rules.Name.MatchString(n.Name):
-		c.errorf(n.Pos, "%q is not a valid %s name; use %s", n.Name, n.Kind.noun(), rules.NameHint)
+		c.errorf(n.Pos, "%q is not a valid %s name; use %s", n.Name, n.Kind.Noun(), rules.NameHint)
 	}
 }
 
@@ -131,7 +131,7 @@ func (c *checker) checkNamesake(n *Node, earlier []*Node) {
 		return
 	}
 	first := earlier[0]
-	c.errorf(n.Pos, `%q is also the name of the %s %s; remove or rename one, or give each its "id" if both exist`, n.Name, first.Kind.noun(), elsewhere(first.Pos, n.Pos))
+	c.errorf(n.Pos, `%q is also the name of the %s %s; remove or rename one, or give each its "id" if both exist`, n.Name, first.Kind.Noun(), elsewhere(first.Pos, n.Pos))
 }
 
 func (c *checker) checkDestroy() {

@@ -30,14 +30,12 @@ func sectionKind(key string) (Kind, bool) {
 	return "", false
 }
 
-func (k Kind) noun() string { return strings.ReplaceAll(string(k), "_", " ") }
-
 // withArticle returns "a folder" or "an asset".
 func (k Kind) withArticle() string {
 	if k == Asset || k == Organization {
-		return "an " + k.noun()
+		return "an " + k.Noun()
 	}
-	return "a " + k.noun()
+	return "a " + k.Noun()
 }
 
 // inProject reports whether the root is a location in a project, whose own

@@ -7,7 +7,7 @@ type Live struct {
 	Root *Node
 	// Accounts holds every principal that a live grant names, and every one
 	// of the desired tree that the service knows. A grant names its account
-	// as "id:" + ID, or by a Name that no other account has.
+	// with [ByID], or by a Name that no other account has.
 	Accounts []Account
 	// Warnings say where the reading may fall short.
 	Warnings []string

@@ -113,7 +113,7 @@ func (l *loader) readID(f field) string {
 
 func (l *loader) readMovedFrom(f field, kind Kind) Path {
 	if l.rules.Kinds[kind].NameIsIdentity {
-		l.errorf(f.pos(), `%ss are found by name wherever they are, and cannot be renamed; remove "moved_from"`, kind.noun())
+		l.errorf(f.pos(), `%ss are found by name wherever they are, and cannot be renamed; remove "moved_from"`, kind.Noun())
 		return ""
 	}
 	names := spelling.Segments(f.text())

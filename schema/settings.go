@@ -37,6 +37,12 @@ type Settings struct {
 	Positions map[string]Position `json:"-"`
 }
 
+// OpensIPAllowlist reports whether s, which may be nil, has a new cluster admit
+// every address.
+func (s *Settings) OpensIPAllowlist() bool {
+	return s != nil && s.OpenIPAllowlist != nil && *s.OpenIPAllowlist
+}
+
 // A Region is a place where a cluster runs. Nodes is zero where the service
 // does not count nodes, or the file does not say.
 type Region struct {

@@ -3,6 +3,7 @@ package schema
 import (
 	"iter"
 	"math"
+	"strings"
 )
 
 // A Tree is the desired state of one organization or project.
@@ -53,6 +54,9 @@ const (
 // IsLeaf reports whether objects of the kind hold no other objects.
 func (k Kind) IsLeaf() bool { return k == Cluster || k == Asset }
 
+// Noun is the kind in words, as in "team folder".
+func (k Kind) Noun() string { return strings.ReplaceAll(string(k), "_", " ") }
+
 // A Node is one object, desired or live, with all that it holds.
 type Node struct {
 	Kind Kind
@@ -91,6 +95,9 @@ func (n *Node) walk(path Path, yield func(Path, *Node) bool) bool {
 // email in lower case, or a prefixed name such as "group:Payments",
 // "serviceAccount:orgtree" or "id:UUID".
 type Principal string
+
+// ByID returns the principal that names an account by its id.
+func ByID(id string) Principal { return Principal("id:" + id) }
 
 // A Grant gives a principal a role on a node and on all that the node holds.
 type Grant struct {

@@ -48,7 +48,7 @@ func OfLive(rules *schema.Rules, live *schema.Live) *View {
 	v := &View{Rules: rules, Live: true, Warnings: live.Warnings}
 	names := map[schema.Principal]schema.Principal{}
 	for _, account := range live.Accounts {
-		byID := schema.Principal("id:" + account.ID)
+		byID := schema.ByID(account.ID)
 		account.Name = cmp.Or(account.Name, byID)
 		names[byID], v.accounts = account.Name, append(v.accounts, account)
 	}
@@ -146,7 +146,7 @@ func (v *View) withGroups(who []schema.Principal) (map[schema.Principal]bool, er
 		known := !v.Live
 		holders[principal] = true
 		for _, account := range v.accounts {
-			if account.Name == principal || "id:"+account.ID == string(principal) {
+			if account.Name == principal || schema.ByID(account.ID) == principal {
 				known, holders[account.Name] = true, true
 				for _, id := range account.Groups {
 					groups[id] = true

@@ -65,8 +65,8 @@ func newScribe(rules *schema.Rules, live *schema.Live) *scribe {
 	s := &scribe{rules, map[schema.Principal][]string{}, map[string]schema.Account{}, map[*schema.Node]bool{}}
 	for _, account := range live.Accounts {
 		s.accounts[account.ID] = account
-		s.accountIDs[byID(account)] = []string{account.ID}
-		if account.Name != "" && account.Name != byID(account) {
+		s.accountIDs[schema.ByID(account.ID)] = []string{account.ID}
+		if account.Name != "" && account.Name != schema.ByID(account.ID) {
 			s.accountIDs[account.Name] = append(s.accountIDs[account.Name], account.ID)
 		}
 	}
@@ -89,8 +89,6 @@ func newScribe(rules *schema.Rules, live *schema.Live) *scribe {
 	}
 	return s
 }
-
-func byID(account schema.Account) schema.Principal { return schema.Principal("id:" + account.ID) }
 
 func (s *scribe) children(parent *schema.Node, opts Options) []*schema.Node {
 	var children []*schema.Node
@@ -146,7 +144,7 @@ func (s *scribe) accountID(name schema.Principal) string {
 // principal returns the most readable spelling that loads as the given account.
 func (s *scribe) principal(accountID string) (schema.Principal, bool) {
 	account, known := s.accounts[accountID]
-	for _, name := range []schema.Principal{account.Name, byID(account)} {
+	for _, name := range []schema.Principal{account.Name, schema.ByID(account.ID)} {
 		loaded, err := s.rules.ParsePrincipal(yamlfile.Trim(string(name)))
 		if known && err == nil && s.accountID(loaded) == accountID {
 			return loaded, true

@@ -115,7 +115,7 @@ func (dir *directory) spelling(m *member) schema.Principal {
 	if len(dir.named[m.name]) == 1 {
 		return m.name
 	}
-	return schema.Principal(idPrefix + m.id)
+	return schema.ByID(m.id)
 }
 
 func (dir *directory) sorted() []*member {

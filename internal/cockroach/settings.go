@@ -55,7 +55,7 @@ func newCreation(name, parentID string, s schema.Settings) clusterCreation {
 		}
 		return clusterCreation{name, s.Cloud, spec}
 	}
-	spec.Serverless = serverlessSpec{Regions: regionNames(s.Regions), UpgradeType: s.UpgradeType, EmptyAllowlist: !opensAllowlist(s)}
+	spec.Serverless = serverlessSpec{Regions: regionNames(s.Regions), UpgradeType: s.UpgradeType, EmptyAllowlist: !s.OpensIPAllowlist()}
 	if len(s.Regions) > 1 {
 		spec.Serverless.PrimaryRegion = s.PrimaryRegion
 	}

@@ -84,7 +84,7 @@ func (settingsRules) CheckCreate(kind schema.Kind, desired schema.Settings) ([]s
 	if desired.Plan == advanced {
 		return nil, nil
 	}
-	if opensAllowlist(desired) {
+	if desired.OpensIPAllowlist() {
 		return []string{"OPEN TO THE INTERNET: its IP allowlist will admit every address (0.0.0.0/0)"}, nil
 	}
 	return []string{"starts with an empty IP allowlist, so nothing can connect until you add an entry"}, nil
@@ -240,8 +240,6 @@ func writtenKeys(s schema.Settings) []string {
 	}
 	return keys
 }
-
-func opensAllowlist(s schema.Settings) bool { return s.OpenIPAllowlist != nil && *s.OpenIPAllowlist }
 
 func countsNodes(regions []schema.Region) bool {
 	return slices.ContainsFunc(regions, func(r schema.Region) bool { return r.Nodes > 0 })

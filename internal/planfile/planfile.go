@@ -114,7 +114,7 @@ func effect(step reconcile.Step) string {
 	settings := step.Updates
 	if s := step.Settings; s != nil {
 		settings = slices.Concat(settings, s.ChangesFrom(schema.Settings{}))
-		if s.OpenIPAllowlist != nil && *s.OpenIPAllowlist {
+		if s.OpensIPAllowlist() {
 			fields = append(fields, "open_ip_allowlist")
 		}
 	}

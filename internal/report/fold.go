@@ -167,9 +167,9 @@ func (f *subtrees) fold(refs []diff.Ref) string {
 			parts = append(parts, f.name(o))
 		case said[whole]:
 		case whole.top.Kind == o.Kind:
-			parts = append(parts, fmt.Sprintf("%s and the %s in it", f.name(whole.top), count(n-1, kindName(o.Kind))))
+			parts = append(parts, fmt.Sprintf("%s and the %s in it", f.name(whole.top), count(n-1, o.Kind.Noun())))
 		default:
-			parts = append(parts, fmt.Sprintf("all %s in %s", count(n, kindName(o.Kind)), place(whole.top.After.Path)))
+			parts = append(parts, fmt.Sprintf("all %s in %s", count(n, o.Kind.Noun()), place(whole.top.After.Path)))
 		}
 		said[whole] = true
 	}

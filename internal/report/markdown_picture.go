@@ -136,7 +136,7 @@ func (w *drawing) remark(o *diff.Object) string {
 		from, oldName := change.From.Split()
 		switch action := change.Action; {
 		case action == schema.ActionCreate:
-			return "new " + kindName(o.Kind)
+			return "new " + o.Kind.Noun()
 		case action == schema.ActionDelete:
 			return "DELETED"
 		case action == schema.ActionRename:

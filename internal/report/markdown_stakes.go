@@ -24,7 +24,7 @@ func verdict(plan *reconcile.Plan, whyEmpty string) string {
 	deletions := slices.DeleteFunc(slices.Clone(plan.Changes), func(c diff.Change) bool { return c.Action != schema.ActionDelete })
 	slices.SortStableFunc(deletions, compareDangers)
 	for _, group := range groupBy(deletions, func(c diff.Change) schema.Kind { return c.Kind }) {
-		deleted = append(deleted, count(len(group), kindName(group[0].Kind)))
+		deleted = append(deleted, count(len(group), group[0].Kind.Noun()))
 	}
 	if len(deleted) > 0 {
 		stakes = append(stakes, "Deletes "+strings.Join(deleted, " and ")+".")
@@ -77,12 +77,12 @@ func (p *page) addDangers(changes []diff.Change) {
 // danger says, in Markdown, what a change removes or exposes, and how grave
 // that is. For other changes it returns zero and nothing.
 func danger(c diff.Change) (gravity int, text string) {
-	object := func() string { return kindName(c.Kind) + " " + code(string(c.Path)) }
+	object := func() string { return c.Kind.Noun() + " " + code(string(c.Path)) }
 	unprotects := func(u schema.SettingChange) bool { return u.Key == "delete_protection" && u.To == "false" }
 	switch {
 	case c.Action == schema.ActionDelete && c.Kind.IsLeaf():
 		return 5, "**Deletes " + object() + " and all its data**"
-	case c.Action == schema.ActionCreate && c.Settings != nil && c.Settings.OpenIPAllowlist != nil && *c.Settings.OpenIPAllowlist:
+	case c.Action == schema.ActionCreate && c.Settings.OpensIPAllowlist():
 		return 4, "**Creates " + object() + " open to every IP address**"
 	case c.Action == schema.ActionUpdate && slices.ContainsFunc(c.Updates, unprotects):
 		return 3, "Turns off the delete protection of " + object()

@@ -45,7 +45,7 @@ func StepLine(step reconcile.Step) string {
 	case schema.ActionRevoke:
 		line += fmt.Sprintf("%s from %s on %s", step.Role, step.Principal, place(step.Path))
 	default:
-		line += fmt.Sprintf("%-7s  %s", kindName(step.Kind), objectDetail(step.Change))
+		line += fmt.Sprintf("%-7s  %s", step.Kind.Noun(), objectDetail(step.Change))
 	}
 	if remarks := stepRemarks(step); len(remarks) > 0 {
 		line += " (" + strings.Join(remarks, "; ") + ")"
@@ -98,8 +98,6 @@ func place(path schema.Path) string {
 	}
 	return string(path)
 }
-
-func kindName(kind schema.Kind) string { return strings.ReplaceAll(string(kind), "_", " ") }
 
 // count gives "1 step" or "2 steps".
 func count(n int, noun string) string {

@@ -61,7 +61,7 @@ func (s scope) claims(c diff.Change) []claim {
 	switch right := (diff.Right{Principal: c.Principal, Role: c.Role}); c.Action {
 	case schema.ActionCreate:
 		claims = []claim{s.claim(c.Ref, verbCreate, hash{}), s.place(c.Ref, c.Parent, c.Name)}
-		if c.Settings != nil && c.Settings.OpenIPAllowlist != nil && *c.Settings.OpenIPAllowlist {
+		if c.Settings.OpensIPAllowlist() {
 			claims = append(claims, s.claim(c.Ref, verbSet, hashOf("open_ip_allowlist", "true")))
 		}
 	case schema.ActionMove, schema.ActionRename:
@@ -114,7 +114,7 @@ func (s scope) objectHashes(ref diff.Ref) []hash {
 func rightHashes(right diff.Right, principalID string) []hash {
 	exact := right.Principal
 	if principalID != "" {
-		exact = byID(principalID)
+		exact = schema.ByID(principalID)
 	}
 	return []hash{
 		hashOf(string(exact), right.Role, right.Condition),

@@ -107,15 +107,13 @@ func actorsWrittenGrants(d *diff.Diff) map[grantAt]bool {
 	written := map[grantAt]bool{}
 	for path, node := range d.Desired.Root.All() {
 		for _, grant := range node.Grants {
-			if grant.Principal == account.Name || grant.Principal == byID(account.ID) {
+			if grant.Principal == account.Name || grant.Principal == schema.ByID(account.ID) {
 				written[grantAt{path, grant.Role}] = true
 			}
 		}
 	}
 	return written
 }
-
-func byID(id string) schema.Principal { return schema.Principal("id:" + id) }
 
 func (r Record) add(claims ...claim) {
 	for _, c := range claims {

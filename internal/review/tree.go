@@ -48,7 +48,7 @@ func principals(tree *schema.Tree) iter.Seq[schema.Principal] {
 func withAccountsFor(accounts []schema.Account, tree *schema.Tree) []schema.Account {
 	known := map[schema.Principal]bool{}
 	for _, account := range accounts {
-		known[account.Name], known[byID(account.ID)] = true, true
+		known[account.Name], known[schema.ByID(account.ID)] = true, true
 	}
 	accounts = slices.Clone(accounts)
 	for principal := range principals(tree) {
