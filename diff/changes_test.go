@@ -3,7 +3,7 @@ package diff_test
 import (
 	"testing"
 
-	"github.com/orgtree/orgtree/internal/treetest"
+	"github.com/orgtree/orgtree/internal/testing/treetest"
 	"github.com/orgtree/orgtree/schema"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/orgtree/orgtree/internal/suggest"
+	"github.com/orgtree/orgtree/internal/syntax/suggest"
 	"github.com/orgtree/orgtree/schema"
 )
 

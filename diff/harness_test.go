@@ -8,7 +8,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/orgtree/orgtree/diff"
-	"github.com/orgtree/orgtree/internal/treetest"
+	"github.com/orgtree/orgtree/internal/testing/treetest"
 	"github.com/orgtree/orgtree/schema"
 )
 

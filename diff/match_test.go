@@ -3,7 +3,7 @@ package diff_test
 import (
 	"testing"
 
-	"github.com/orgtree/orgtree/internal/reserved"
+	"github.com/orgtree/orgtree/internal/syntax/reserved"
 	"github.com/orgtree/orgtree/schema"
 )
 

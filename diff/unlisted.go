@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/orgtree/orgtree/internal/reserved"
+	"github.com/orgtree/orgtree/internal/syntax/reserved"
 	"github.com/orgtree/orgtree/schema"
 )
 

@@ -10,7 +10,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/orgtree/orgtree/internal/treetest"
+	"github.com/orgtree/orgtree/internal/testing/treetest"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
 )

@@ -11,13 +11,13 @@ import (
 
 	"github.com/orgtree/orgtree/diff"
 	"github.com/orgtree/orgtree/internal/report"
-	"github.com/orgtree/orgtree/internal/treetest"
+	"github.com/orgtree/orgtree/internal/testing/treetest"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
 )
 
 // These tests pin what plans look like. That any plan is legal and leaks
-// nothing is for internal/conformance to show.
+// nothing is for internal/testing/conformance to show.
 
 const (
 	id1   = "11111111-1111-4111-8111-111111111111"

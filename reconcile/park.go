@@ -3,7 +3,7 @@ package reconcile
 import (
 	"slices"
 
-	"github.com/orgtree/orgtree/internal/reserved"
+	"github.com/orgtree/orgtree/internal/syntax/reserved"
 )
 
 // breakCycle makes one of the waiting tasks possible, by the mildest means

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/orgtree/orgtree/internal/spelling"
-	"github.com/orgtree/orgtree/internal/suggest"
+	"github.com/orgtree/orgtree/internal/syntax/spelling"
+	"github.com/orgtree/orgtree/internal/syntax/suggest"
 )
 
 const userFolderName = "~"

@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/orgtree/orgtree/internal/yamlfile"
+	"github.com/orgtree/orgtree/internal/syntax/yamlfile"
 )
 
 // Limits on a tree with all its includes, far above real use. They keep a

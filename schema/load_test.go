@@ -13,8 +13,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
-	"github.com/orgtree/orgtree/internal/bigquery"
-	"github.com/orgtree/orgtree/internal/cockroach"
+	"github.com/orgtree/orgtree/internal/cloud/bigquery"
+	"github.com/orgtree/orgtree/internal/cloud/cockroach"
 	"github.com/orgtree/orgtree/schema"
 )
 

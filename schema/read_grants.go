@@ -7,9 +7,9 @@ import (
 
 	"gopkg.in/yaml.v3"
 
-	"github.com/orgtree/orgtree/internal/spelling"
-	"github.com/orgtree/orgtree/internal/suggest"
-	"github.com/orgtree/orgtree/internal/yamlfile"
+	"github.com/orgtree/orgtree/internal/syntax/spelling"
+	"github.com/orgtree/orgtree/internal/syntax/suggest"
+	"github.com/orgtree/orgtree/internal/syntax/yamlfile"
 )
 
 func (l *loader) readGrants(section field, scope Kind) []Grant {

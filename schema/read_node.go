@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/orgtree/orgtree/internal/spelling"
-	"github.com/orgtree/orgtree/internal/yamlfile"
+	"github.com/orgtree/orgtree/internal/syntax/spelling"
+	"github.com/orgtree/orgtree/internal/syntax/yamlfile"
 )
 
 // A place is how the loader came to a node.

@@ -7,7 +7,7 @@ import (
 
 	"gopkg.in/yaml.v3"
 
-	"github.com/orgtree/orgtree/internal/yamlfile"
+	"github.com/orgtree/orgtree/internal/syntax/yamlfile"
 )
 
 // A settingKey ties a key of the file to its field of [Settings].

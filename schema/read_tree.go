@@ -8,9 +8,9 @@ import (
 	"github.com/bmatcuk/doublestar/v4"
 	"gopkg.in/yaml.v3"
 
-	"github.com/orgtree/orgtree/internal/spelling"
-	"github.com/orgtree/orgtree/internal/suggest"
-	"github.com/orgtree/orgtree/internal/yamlfile"
+	"github.com/orgtree/orgtree/internal/syntax/spelling"
+	"github.com/orgtree/orgtree/internal/syntax/suggest"
+	"github.com/orgtree/orgtree/internal/syntax/yamlfile"
 )
 
 const formatVersion = 1

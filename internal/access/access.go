@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/orgtree/orgtree/diff"
-	"github.com/orgtree/orgtree/internal/suggest"
+	"github.com/orgtree/orgtree/internal/syntax/suggest"
 	"github.com/orgtree/orgtree/schema"
 )
 

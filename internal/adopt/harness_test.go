@@ -9,8 +9,8 @@ import (
 	"testing/fstest"
 
 	"github.com/orgtree/orgtree/diff"
-	"github.com/orgtree/orgtree/internal/bigquery"
-	"github.com/orgtree/orgtree/internal/cockroach"
+	"github.com/orgtree/orgtree/internal/cloud/bigquery"
+	"github.com/orgtree/orgtree/internal/cloud/cockroach"
 	"github.com/orgtree/orgtree/schema"
 )
 

@@ -8,8 +8,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/orgtree/orgtree/internal/reserved"
-	"github.com/orgtree/orgtree/internal/yamlfile"
+	"github.com/orgtree/orgtree/internal/syntax/reserved"
+	"github.com/orgtree/orgtree/internal/syntax/yamlfile"
 	"github.com/orgtree/orgtree/schema"
 )
 

@@ -7,7 +7,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/orgtree/orgtree/internal/adopt"
-	"github.com/orgtree/orgtree/internal/reserved"
+	"github.com/orgtree/orgtree/internal/syntax/reserved"
 	"github.com/orgtree/orgtree/schema"
 )
 

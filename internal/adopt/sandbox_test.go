@@ -11,10 +11,10 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/orgtree/orgtree/internal/adopt"
-	"github.com/orgtree/orgtree/internal/bigquery"
-	bigquerysandbox "github.com/orgtree/orgtree/internal/bigquery/sandbox"
-	"github.com/orgtree/orgtree/internal/cockroach"
-	cockroachsandbox "github.com/orgtree/orgtree/internal/cockroach/sandbox"
+	"github.com/orgtree/orgtree/internal/cloud/bigquery"
+	bigquerysandbox "github.com/orgtree/orgtree/internal/cloud/bigquery/sandbox"
+	"github.com/orgtree/orgtree/internal/cloud/cockroach"
+	cockroachsandbox "github.com/orgtree/orgtree/internal/cloud/cockroach/sandbox"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
 )

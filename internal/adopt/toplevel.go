@@ -8,8 +8,8 @@ import (
 	"gopkg.in/yaml.v3"
 
 	"github.com/orgtree/orgtree/diff"
-	"github.com/orgtree/orgtree/internal/spelling"
-	"github.com/orgtree/orgtree/internal/yamlfile"
+	"github.com/orgtree/orgtree/internal/syntax/spelling"
+	"github.com/orgtree/orgtree/internal/syntax/yamlfile"
 	"github.com/orgtree/orgtree/schema"
 )
 

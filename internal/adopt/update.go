@@ -9,7 +9,7 @@ import (
 	"testing/fstest"
 
 	"github.com/orgtree/orgtree/diff"
-	"github.com/orgtree/orgtree/internal/reserved"
+	"github.com/orgtree/orgtree/internal/syntax/reserved"
 	"github.com/orgtree/orgtree/schema"
 )
 

@@ -11,7 +11,7 @@ import (
 
 	"github.com/orgtree/orgtree/internal/access"
 	"github.com/orgtree/orgtree/internal/report"
-	"github.com/orgtree/orgtree/internal/suggest"
+	"github.com/orgtree/orgtree/internal/syntax/suggest"
 	"github.com/orgtree/orgtree/schema"
 )
 

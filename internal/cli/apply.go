@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/orgtree/orgtree/internal/planfile"
-	"github.com/orgtree/orgtree/internal/service"
+	"github.com/orgtree/orgtree/internal/cloud"
+	"github.com/orgtree/orgtree/internal/stored/planfile"
 	"github.com/orgtree/orgtree/internal/workflow"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
@@ -63,7 +63,7 @@ func (a *app) connectAndPlan(ctx context.Context, tree *schema.Tree) (reconcile.
 }
 
 func (a *app) applySaved(ctx context.Context, path string) error {
-	saved, err := planfile.Read(path, service.Rules()...)
+	saved, err := planfile.Read(path, cloud.Rules()...)
 	if err != nil {
 		return err
 	}

@@ -15,8 +15,8 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"github.com/orgtree/orgtree/internal/cloud"
 	"github.com/orgtree/orgtree/internal/report"
-	"github.com/orgtree/orgtree/internal/service"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -30,7 +30,7 @@ type app struct {
 	logMu    sync.Mutex
 
 	file, rev string
-	connector service.Connector
+	connector cloud.Connector
 }
 
 // Main runs the command in os.Args, and returns its exit status.

@@ -16,7 +16,7 @@ import (
 	"github.com/spf13/pflag"
 	"gopkg.in/yaml.v3"
 
-	"github.com/orgtree/orgtree/internal/service"
+	"github.com/orgtree/orgtree/internal/cloud"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -102,7 +102,7 @@ func TestEveryYAMLExampleIsValid(t *testing.T) {
 				continue
 			}
 			trees++
-			if _, err := schema.LoadFS(exampleFiles(text), "example.yaml", service.Rules()...); err != nil {
+			if _, err := schema.LoadFS(exampleFiles(text), "example.yaml", cloud.Rules()...); err != nil {
 				t.Errorf("%s: %v in\n%s", page, err, text)
 			}
 		}

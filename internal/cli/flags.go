@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/orgtree/orgtree/internal/cloud"
 	"github.com/orgtree/orgtree/internal/gitrepo"
-	"github.com/orgtree/orgtree/internal/service"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -62,9 +62,9 @@ func (a *app) tree(cmd *cobra.Command) (*schema.Tree, error) {
 
 func (a *app) load(file string) (*schema.Tree, error) {
 	if a.rev != "" {
-		return gitrepo.Load(file, a.rev, service.Rules()...)
+		return gitrepo.Load(file, a.rev, cloud.Rules()...)
 	}
-	tree, err := schema.Load(file, service.Rules()...)
+	tree, err := schema.Load(file, cloud.Rules()...)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("%s does not exist; name the tree with -f, or start one with orgtree import", file)
 	}

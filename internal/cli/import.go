@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/orgtree/orgtree/internal/adopt"
-	"github.com/orgtree/orgtree/internal/service"
+	"github.com/orgtree/orgtree/internal/cloud"
 	"github.com/orgtree/orgtree/internal/workflow"
 	"github.com/orgtree/orgtree/schema"
 )
@@ -82,7 +82,7 @@ func (a *app) importNew(ctx context.Context, f importFlags) error {
 
 // importScope returns a tree without a root, which asks a reader for everything.
 func (a *app) importScope(f importFlags) (*schema.Tree, error) {
-	services := service.Rules()
+	services := cloud.Rules()
 	if file := a.connector.SandboxFile; file != "" {
 		seed, err := schema.Load(file, services...)
 		if err != nil {

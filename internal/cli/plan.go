@@ -8,11 +8,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/orgtree/orgtree/internal/cloud"
 	"github.com/orgtree/orgtree/internal/gitrepo"
-	"github.com/orgtree/orgtree/internal/planfile"
 	"github.com/orgtree/orgtree/internal/report"
-	"github.com/orgtree/orgtree/internal/review"
-	"github.com/orgtree/orgtree/internal/service"
+	"github.com/orgtree/orgtree/internal/stored/planfile"
+	"github.com/orgtree/orgtree/internal/stored/review"
 	"github.com/orgtree/orgtree/internal/workflow"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
@@ -105,7 +105,7 @@ func (a *app) planOffline(tree *schema.Tree, baseRev string) (*reconcile.Plan, e
 
 // baseTree returns nil for a tree that is new since rev.
 func (a *app) baseTree(rev string) (*schema.Tree, error) {
-	base, err := gitrepo.Load(a.file, rev, service.Rules()...)
+	base, err := gitrepo.Load(a.file, rev, cloud.Rules()...)
 	if err != nil && !errors.Is(err, gitrepo.ErrAbsent) {
 		return nil, fmt.Errorf("the base tree at %s cannot be read:\n%w", rev, err)
 	}

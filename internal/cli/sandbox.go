@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/orgtree/orgtree/internal/faults"
-	"github.com/orgtree/orgtree/internal/service"
+	"github.com/orgtree/orgtree/internal/cloud"
+	"github.com/orgtree/orgtree/internal/cloud/faults"
 )
 
 func (a *app) sandboxCommand() *cobra.Command {
@@ -20,7 +20,7 @@ and prints the variables that point orgtree at it.`,
   orgtree sandbox live.yaml --page-size 2 --fail-write 3 --fail-mode lose-reply`,
 		Args: cobra.ExactArgs(1),
 	}
-	var opts service.SandboxOptions
+	var opts cloud.SandboxOptions
 	flags := cmd.Flags()
 	flags.StringVar(&opts.Listen, "listen", "127.0.0.1:0", "the loopback `ADDRESS` to serve on; port 0 picks a free one")
 	flags.IntVar(&opts.PageSize, "page-size", 0, "return at most `N` items a page")
@@ -40,7 +40,7 @@ and prints the variables that point orgtree at it.`,
 			return err
 		}
 		opts.FailMode = faults.Mode(*mode)
-		sandbox, err := service.StartSandbox(seed, opts)
+		sandbox, err := cloud.StartSandbox(seed, opts)
 		if err != nil {
 			return err
 		}

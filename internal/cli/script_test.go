@@ -17,9 +17,9 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/orgtree/orgtree/internal/cockroach/sandbox"
-	"github.com/orgtree/orgtree/internal/faults"
-	"github.com/orgtree/orgtree/internal/service"
+	"github.com/orgtree/orgtree/internal/cloud"
+	"github.com/orgtree/orgtree/internal/cloud/cockroach/sandbox"
+	"github.com/orgtree/orgtree/internal/cloud/faults"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -80,7 +80,7 @@ func serve(ts *testscript.TestScript, _ bool, args []string) {
 // sabotage LIVE.yaml serves a sandbox that takes only the key "right-key", and
 // fails the second page of the folders.
 func sabotage(ts *testscript.TestScript, _ bool, args []string) {
-	seed, err := schema.Load(ts.MkAbs(args[0]), service.Rules()...)
+	seed, err := schema.Load(ts.MkAbs(args[0]), cloud.Rules()...)
 	ts.Check(err)
 	box, err := sandbox.New(seed, sandbox.Options{Key: "right-key", MaxPageSize: 2})
 	ts.Check(err)

@@ -16,7 +16,7 @@ import (
 
 	"gopkg.in/yaml.v3"
 
-	"github.com/orgtree/orgtree/internal/github/githubtest"
+	"github.com/orgtree/orgtree/internal/testing/githubtest"
 )
 
 // beOrgtree is the variable that makes the test binary act as the real one.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/orgtree/orgtree/internal/github/actions"
 	"github.com/orgtree/orgtree/internal/report"
-	"github.com/orgtree/orgtree/internal/review"
+	"github.com/orgtree/orgtree/internal/stored/review"
 	"github.com/orgtree/orgtree/internal/workflow"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"

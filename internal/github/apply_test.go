@@ -7,9 +7,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/orgtree/orgtree/internal/faults"
+	"github.com/orgtree/orgtree/internal/cloud/faults"
 	"github.com/orgtree/orgtree/internal/github"
-	"github.com/orgtree/orgtree/internal/github/githubtest"
+	"github.com/orgtree/orgtree/internal/testing/githubtest"
 )
 
 const appliedMark = "<!-- orgtree:applied -->"

@@ -11,10 +11,10 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/orgtree/orgtree/internal/cloud"
 	"github.com/orgtree/orgtree/internal/github/actions"
 	"github.com/orgtree/orgtree/internal/github/api"
 	"github.com/orgtree/orgtree/internal/gitrepo"
-	"github.com/orgtree/orgtree/internal/service"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -45,7 +45,7 @@ type Config struct {
 
 	// Load reads File as it is in the working directory.
 	Load      func() (*schema.Tree, error)
-	Connector *service.Connector
+	Connector *cloud.Connector
 	Getenv    func(name string) string
 	Log       io.Writer
 }
@@ -187,7 +187,7 @@ func (r *run) loadAt(rev string) (*schema.Tree, error) {
 	if r.history == nil {
 		return nil, r.noHistory
 	}
-	tree, err := r.history.Load(rev, service.Rules()...)
+	tree, err := r.history.Load(rev, cloud.Rules()...)
 	if errors.Is(err, gitrepo.ErrAbsent) {
 		return nil, nil
 	}

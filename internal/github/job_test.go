@@ -8,9 +8,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/orgtree/orgtree/internal/cloud"
 	"github.com/orgtree/orgtree/internal/github"
-	"github.com/orgtree/orgtree/internal/github/githubtest"
-	"github.com/orgtree/orgtree/internal/service"
+	"github.com/orgtree/orgtree/internal/testing/githubtest"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -99,7 +99,7 @@ func (j *job) run(ctx context.Context) outcome {
 	var log strings.Builder
 	cfg := j.Config
 	cfg.File = filepath.Join(j.workspace, treeFile)
-	cfg.Load = func() (*schema.Tree, error) { return schema.Load(cfg.File, service.Rules()...) }
+	cfg.Load = func() (*schema.Tree, error) { return schema.Load(cfg.File, cloud.Rules()...) }
 	cfg.Connector, cfg.Log, cfg.Getenv = j.connector(), &log, func(name string) string { return j.env[name] }
 
 	before, posted := j.network.Counts(), len(j.hub.Writes)

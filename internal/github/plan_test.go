@@ -9,9 +9,9 @@ import (
 	"testing"
 	"unicode/utf8"
 
-	"github.com/orgtree/orgtree/internal/faults"
-	"github.com/orgtree/orgtree/internal/github/githubtest"
+	"github.com/orgtree/orgtree/internal/cloud/faults"
 	"github.com/orgtree/orgtree/internal/report"
+	"github.com/orgtree/orgtree/internal/testing/githubtest"
 )
 
 func TestPlanTellsTheChangeFromDrift(t *testing.T) {

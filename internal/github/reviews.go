@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/orgtree/orgtree/internal/cloud"
 	"github.com/orgtree/orgtree/internal/github/api"
-	"github.com/orgtree/orgtree/internal/review"
-	"github.com/orgtree/orgtree/internal/service"
+	"github.com/orgtree/orgtree/internal/stored/review"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -133,7 +133,7 @@ func (r *run) offlineRecord(ctx context.Context, m *merge) (review.Record, error
 	if err != nil {
 		return review.Record{}, err
 	}
-	head, err := r.history.Load(headRev, service.Rules()...)
+	head, err := r.history.Load(headRev, cloud.Rules()...)
 	if err != nil {
 		return review.Record{}, err
 	}

@@ -11,13 +11,13 @@ import (
 	"testing"
 	"testing/fstest"
 
-	bigquerysandbox "github.com/orgtree/orgtree/internal/bigquery/sandbox"
 	"github.com/orgtree/orgtree/internal/cli"
-	cockroachsandbox "github.com/orgtree/orgtree/internal/cockroach/sandbox"
-	"github.com/orgtree/orgtree/internal/faults"
-	"github.com/orgtree/orgtree/internal/github/githubtest"
-	"github.com/orgtree/orgtree/internal/gitrepo/gittest"
-	"github.com/orgtree/orgtree/internal/service"
+	"github.com/orgtree/orgtree/internal/cloud"
+	bigquerysandbox "github.com/orgtree/orgtree/internal/cloud/bigquery/sandbox"
+	cockroachsandbox "github.com/orgtree/orgtree/internal/cloud/cockroach/sandbox"
+	"github.com/orgtree/orgtree/internal/cloud/faults"
+	"github.com/orgtree/orgtree/internal/testing/githubtest"
+	"github.com/orgtree/orgtree/internal/testing/gittest"
 	"github.com/orgtree/orgtree/internal/workflow"
 	"github.com/orgtree/orgtree/schema"
 )
@@ -102,7 +102,7 @@ func newWorld(t *testing.T, d dialect) *world {
 	w := &world{T: t, dialect: d, origin: gittest.New(t)}
 	w.hub = githubtest.New(t, w.origin)
 	w.origin.Commit(files{treeFile: d.top, alpha: d.leaf, beta: empty, gamma: empty})
-	seed, err := schema.Load(w.origin.Path(treeFile), service.Rules()...)
+	seed, err := schema.Load(w.origin.Path(treeFile), cloud.Rules()...)
 	w.check(err)
 
 	var sandbox interface {
@@ -129,7 +129,7 @@ func (w *world) check(err error) {
 	}
 }
 
-func (w *world) connector() *service.Connector { return &service.Connector{Endpoint: w.url, Rate: "0"} }
+func (w *world) connector() *cloud.Connector { return &cloud.Connector{Endpoint: w.url, Rate: "0"} }
 
 // byHand changes the live state to what the tree would be with edits.
 func (w *world) byHand(edits files) {
@@ -140,7 +140,7 @@ func (w *world) byHand(edits files) {
 		w.check(err)
 		dir[path.Base(name)] = &fstest.MapFile{Data: []byte(cmp.Or(edits[name], string(text)))}
 	}
-	tree, err := schema.LoadFS(dir, treeFile, service.Rules()...)
+	tree, err := schema.LoadFS(dir, treeFile, cloud.Rules()...)
 	w.check(err)
 	backend, err := w.connector().Backend(w.Context(), tree)
 	w.check(err)

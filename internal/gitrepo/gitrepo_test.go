@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/orgtree/orgtree/internal/cockroach"
-	"github.com/orgtree/orgtree/internal/gitrepo/gittest"
+	"github.com/orgtree/orgtree/internal/cloud/cockroach"
+	"github.com/orgtree/orgtree/internal/testing/gittest"
 	"github.com/orgtree/orgtree/schema"
 )
 

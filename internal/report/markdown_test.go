@@ -15,9 +15,9 @@ import (
 	"github.com/yuin/goldmark/renderer/html"
 
 	"github.com/orgtree/orgtree/diff"
-	"github.com/orgtree/orgtree/internal/cockroach"
-	"github.com/orgtree/orgtree/internal/gitrepo/gittest"
+	"github.com/orgtree/orgtree/internal/cloud/cockroach"
 	"github.com/orgtree/orgtree/internal/report"
+	"github.com/orgtree/orgtree/internal/testing/gittest"
 	"github.com/orgtree/orgtree/internal/workflow"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"

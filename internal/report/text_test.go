@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/orgtree/orgtree/internal/treetest"
+	"github.com/orgtree/orgtree/internal/testing/treetest"
 	"github.com/orgtree/orgtree/internal/workflow"
 	"github.com/orgtree/orgtree/reconcile"
 )

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/orgtree/orgtree/diff"
-	"github.com/orgtree/orgtree/internal/transport"
+	"github.com/orgtree/orgtree/internal/cloud/transport"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
 )

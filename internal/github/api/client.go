@@ -13,7 +13,7 @@ import (
 
 	"github.com/google/go-github/v60/github"
 
-	"github.com/orgtree/orgtree/internal/transport"
+	"github.com/orgtree/orgtree/internal/cloud/transport"
 )
 
 // Config describes a client.

@@ -11,7 +11,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/orgtree/orgtree/internal/github/githubtest"
+	"github.com/orgtree/orgtree/internal/testing/githubtest"
 )
 
 const marker = "<!-- marker -->"

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/orgtree/orgtree/internal/transport"
+	"github.com/orgtree/orgtree/internal/cloud/transport"
 )
 
 const (

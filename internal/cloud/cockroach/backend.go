@@ -1,0 +1,136 @@
+package cockroach
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/internal/cloud/transport"
+	"github.com/orgtree/orgtree/reconcile"
+	"github.com/orgtree/orgtree/schema"
+)
+
+const (
+	defaultEndpoint = "https://cockroachlabs.cloud"
+	serviceRate     = 10
+)
+
+// Config says how to reach an organization.
+type Config struct {
+	// Endpoint is the API's base URL. Empty means the real service.
+	Endpoint string
+	// APIKey is a service account's secret key.
+	APIKey string
+	// Rate is the most requests a second. Nil means the service's limit; zero
+	// turns pacing off and keeps every pause tiny.
+	Rate *float64
+	// ReadOnly makes the HTTP transport refuse every write.
+	ReadOnly bool
+	// Progress, if not nil, is told of long waits. It is called concurrently.
+	Progress  func(message string)
+	UserAgent string
+}
+
+// A Backend reads and changes one organization.
+type Backend struct {
+	api      client
+	timing   timing
+	progress func(message string)
+	// busyClusters holds a mutex for each cluster id: the service lets one of two
+	// simultaneous updates fail.
+	busyClusters sync.Map
+}
+
+var _ reconcile.Backend = (*Backend)(nil)
+
+type timing struct {
+	// Pauses between looks at something double from first to longest.
+	first, longest time.Duration
+	// patience is how long a cluster may stay busy.
+	patience time.Duration
+}
+
+// New returns a backend. It makes no call.
+func New(cfg Config) (*Backend, error) {
+	endpoint, err := transport.Endpoint(cmp.Or(cfg.Endpoint, defaultEndpoint))
+	if err != nil {
+		return nil, err
+	}
+	key := strings.TrimSpace(cfg.APIKey)
+	if key == "" {
+		return nil, errors.New("there is no API key; set COCKROACH_API_KEY to a service account's secret key")
+	}
+	if strings.ContainsFunc(key, func(r rune) bool { return r <= ' ' || r > '~' }) {
+		return nil, errors.New("the API key holds a space or a stray character; set COCKROACH_API_KEY to the secret key alone")
+	}
+	rate := *cmp.Or(cfg.Rate, new(float64(serviceRate)))
+	if !(rate >= 0) {
+		return nil, fmt.Errorf("a rate of %v is not possible; give requests a second, or 0 for no pacing", rate)
+	}
+
+	b := &Backend{timing: timing{500 * time.Millisecond, 10 * time.Second, 2 * time.Hour}, progress: cfg.Progress}
+	if rate == 0 {
+		b.timing.first, b.timing.longest = 5*time.Millisecond, 100*time.Millisecond
+	}
+	if b.progress == nil {
+		b.progress = func(string) {}
+	}
+	b.api = client{endpoint: endpoint, http: transport.New(transport.Config{
+		Token:     func() (string, error) { return key, nil },
+		UserAgent: cfg.UserAgent,
+		Rate:      rate,
+		ReadOnly:  cfg.ReadOnly,
+		Progress:  cfg.Progress,
+	})}
+	return b, nil
+}
+
+// Preflight has nothing to add: the service cannot tell a key who it is or what
+// it may do, and the actor's roles were checked when the plan was made.
+func (*Backend) Preflight(context.Context, *reconcile.Plan) error { return nil }
+
+// Do carries out a step, as [reconcile.Backend] describes.
+func (b *Backend) Do(ctx context.Context, step reconcile.Step) (id string, err error) {
+	folder, cluster := step.Kind == schema.Folder, step.Kind == schema.Cluster
+	switch action := step.Action; {
+	case action == schema.ActionGrant || action == schema.ActionRevoke:
+		return "", b.changeRole(ctx, step)
+	case (action == schema.ActionCreate || action == schema.ActionMove) && parentID(step.Change) == "":
+		return "", fmt.Errorf("the step lacks the id of folder %s; make a new plan", step.Parent.Path)
+	case folder && action == schema.ActionCreate:
+		return b.createFolder(ctx, step)
+	case folder && action == schema.ActionRename:
+		return "", b.updateFolder(ctx, step.ID, folderSpec{Name: step.Name})
+	case folder && action == schema.ActionMove:
+		return "", b.updateFolder(ctx, step.ID, folderSpec{Name: step.Name, ParentID: parentID(step.Change)})
+	case folder && action == schema.ActionUpdate:
+		return "", b.updateFolder(ctx, step.ID, folderSpec{Labels: settingsOf(step).Labels})
+	case folder && action == schema.ActionDelete:
+		return "", b.deleteFolder(ctx, step.ID)
+	case cluster && action == schema.ActionCreate:
+		return b.createCluster(ctx, step)
+	case cluster && action == schema.ActionMove:
+		return "", b.moveCluster(ctx, step)
+	case cluster && action == schema.ActionUpdate:
+		return "", b.updateCluster(ctx, step)
+	case cluster && action == schema.ActionDelete:
+		return "", b.deleteCluster(ctx, step)
+	}
+	return "", fmt.Errorf("CockroachDB Cloud cannot %s a %s; make a new plan", step.Action, step.Kind)
+}
+
+func parentID(change diff.Change) string {
+	if change.Parent.Kind == schema.Organization {
+		return rootID
+	}
+	return change.Parent.ID
+}
+
+func settingsOf(step reconcile.Step) schema.Settings {
+	return *cmp.Or(step.Settings, &schema.Settings{})
+}
