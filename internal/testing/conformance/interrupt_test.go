@@ -28,17 +28,26 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
-func fixturePair(t *testing.T, name string) pair {
+// orgtreeCommand runs this test binary as orgtree.
+func orgtreeCommand(args ...string) *exec.Cmd {
+	self, _ := os.Executable() // without it the command fails to start, and says so
+	cmd := exec.Command(self, args...)
+	cmd.Env = append(os.Environ(), asOrgtree+"=1", "COCKROACH_API_KEY="+key, "GOOGLE_OAUTH_ACCESS_TOKEN="+key, "GORACE=atexit_sleep_ms=0")
+	return cmd
+}
+
+// loadPair reads live.yaml and orgtree.yaml in dir.
+func loadPair(t *testing.T, dir string) pair {
 	t.Helper()
 	load := func(file string) *schema.Tree {
-		tree, err := schema.Load(filepath.Join("..", "..", "..", "fixtures", name, file), backends.Rules()...)
+		tree, err := schema.Load(filepath.Join(dir, file), backends.Rules()...)
 		if err != nil {
 			t.Fatal(err)
 		}
 		return tree
 	}
 	p := pair{live: load("live.yaml"), desired: load("orgtree.yaml")}
-	p.name, p.bigQuery = name, p.live.Rules.Backend == "bigquery"
+	p.name, p.bigQuery = filepath.Base(dir), p.live.Rules.Backend == "bigquery"
 	return p
 }
 
@@ -61,7 +70,7 @@ func forEachWrite(t *testing.T, check func(t *testing.T, p pair, write int)) {
 	for _, name := range []string{"acme", "bigquery"} {
 		t.Run(name+"-fixture", func(t *testing.T) {
 			t.Parallel()
-			everyWrite(t, fixturePair(t, name))
+			everyWrite(t, loadPair(t, filepath.Join("..", "..", "..", "fixtures", name)))
 		})
 	}
 	for _, set := range ruleSets {
@@ -138,7 +147,5 @@ func applyCommand(t *testing.T, p pair, url string) *exec.Cmd {
 	if err := os.WriteFile(file, text, 0o600); err != nil {
 		t.Fatal(err)
 	}
-	cmd := exec.Command(os.Args[0], "apply", "--file", file, "--endpoint", url, "--rate", "0", "--auto-approve")
-	cmd.Env = append(os.Environ(), asOrgtree+"=1", "COCKROACH_API_KEY="+key, "GOOGLE_OAUTH_ACCESS_TOKEN="+key)
-	return cmd
+	return orgtreeCommand("apply", "--file", file, "--endpoint", url, "--rate", "0", "--auto-approve")
 }
