@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 	"unicode/utf8"
 
 	"gopkg.in/yaml.v3"
@@ -174,39 +173,6 @@ func destroyNode(destroy []Doomed) *yaml.Node {
 			value = value.Content[0]
 		}
 		add(mapping, name, value)
-	}
-	return mapping
-}
-
-func regionsNode(s *Settings) *yaml.Node {
-	var names []string
-	counts := yamlfile.Mapping(yaml.FlowStyle)
-	for _, region := range s.Regions {
-		names = append(names, region.Name)
-		if region.Nodes > 0 {
-			add(counts, region.Name, yamlfile.Plain(strconv.Itoa(region.Nodes)))
-		}
-	}
-	switch {
-	case len(names) == 0:
-		return nil
-	case len(counts.Content) == 2*len(names):
-		return counts
-	}
-	return yamlfile.List(names)
-}
-
-func labelsNode(s *Settings) *yaml.Node {
-	const mostOnOneLine = 3
-	if s.Labels == nil {
-		return nil
-	}
-	mapping := yamlfile.Mapping(0)
-	if len(s.Labels) <= mostOnOneLine {
-		mapping.Style = yaml.FlowStyle
-	}
-	for _, key := range slices.Sorted(maps.Keys(s.Labels)) {
-		add(mapping, key, yamlfile.String(s.Labels[key]))
 	}
 	return mapping
 }

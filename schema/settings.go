@@ -1,15 +1,10 @@
 package schema
 
-import (
-	"fmt"
-	"maps"
-	"slices"
-	"strconv"
-	"strings"
-)
+import "strconv"
 
 // Settings are an object's labels and cluster fields. On a desired node a zero
-// field is not written, and so not managed. The JSON names are the file's keys.
+// field is not written, and so not managed. The JSON names are the file's keys,
+// and each field has a row in settingKeys.
 type Settings struct {
 	// Labels replace all live labels; an empty map that is not nil removes them.
 	Labels           map[string]string `json:"labels,omitzero"`
@@ -61,29 +56,10 @@ type SettingChange struct {
 // the zero Settings, it lists all that s writes, but for empty labels.
 func (s Settings) ChangesFrom(live Settings) []SettingChange {
 	var changes []SettingChange
-	compare := func(key, from, to string) {
-		if to != "" && to != from {
-			changes = append(changes, SettingChange{key, from, to})
+	for _, setting := range settingKeys {
+		if from, to := setting.texts(&live, &s); to != "" && to != from {
+			changes = append(changes, SettingChange{setting.key, from, to})
 		}
-	}
-	countsNodes := slices.ContainsFunc(s.Regions, func(r Region) bool { return r.Nodes > 0 })
-
-	compare("plan", live.Plan, s.Plan)
-	compare("cloud", live.Cloud, s.Cloud)
-	compare("regions", regionsText(live.Regions, countsNodes), regionsText(s.Regions, countsNodes))
-	compare("primary_region", live.PrimaryRegion, s.PrimaryRegion)
-	compare("vcpus", numberText(live.VCPUs), numberText(s.VCPUs))
-	compare("request_unit_limit", numberText(live.RequestUnitLimit), numberText(s.RequestUnitLimit))
-	compare("storage_mib_limit", numberText(live.StorageMiBLimit), numberText(s.StorageMiBLimit))
-	compare("upgrade_type", live.UpgradeType, s.UpgradeType)
-	compare("machine_type", live.MachineType, s.MachineType)
-	compare("storage_gib", numberText(live.StorageGiB), numberText(s.StorageGiB))
-	compare("disk_iops", numberText(live.DiskIOPS), numberText(s.DiskIOPS))
-	compare("network_visibility", live.NetworkVisibility, s.NetworkVisibility)
-	compare("cidr_range", live.CIDRRange, s.CIDRRange)
-	compare("delete_protection", switchText(live.DeleteProtection), switchText(s.DeleteProtection))
-	if s.Labels != nil {
-		compare("labels", labelsText(live.Labels), labelsText(s.Labels))
 	}
 	return changes
 }
@@ -103,27 +79,4 @@ func switchText(on *bool) string {
 		return ""
 	}
 	return strconv.FormatBool(*on)
-}
-
-func regionsText(regions []Region, withNodes bool) string {
-	if len(regions) == 0 {
-		return ""
-	}
-	parts := make([]string, len(regions))
-	for i, r := range regions {
-		parts[i] = r.Name
-		if withNodes {
-			parts[i] = fmt.Sprintf("%s: %d", r.Name, r.Nodes)
-		}
-	}
-	slices.Sort(parts)
-	return "[" + strings.Join(parts, ", ") + "]"
-}
-
-func labelsText(labels map[string]string) string {
-	var parts []string
-	for _, key := range slices.Sorted(maps.Keys(labels)) {
-		parts = append(parts, key+": "+labels[key])
-	}
-	return "{" + strings.Join(parts, ", ") + "}"
 }

@@ -128,16 +128,6 @@ func (h history) authorOfDeletion(change diff.Change) audit.Author {
 	return h.where(func(e event) bool { return isIt(e) || e.opaque() && e.clusterName == "" }).newest(isIt)
 }
 
-// payloadFields gives the payload's field for each setting that it calls otherwise.
-var payloadFields = map[string][]string{
-	"regions": {"regions", "regionnodes"},
-	"vcpus":   {"provisionedvirtualcpus", "machinespec"},
-	// Sending the limits without one of them removes it.
-	"request_unit_limit": {"usagelimits"},
-	"storage_mib_limit":  {"usagelimits"},
-	"machine_type":       {"machinespec"},
-}
-
 // authorOfUpdate names someone only if they set every field that differs.
 func (h history) authorOfUpdate(change diff.Change) audit.Author {
 	var authors []audit.Author
@@ -148,7 +138,7 @@ func (h history) authorOfUpdate(change diff.Change) audit.Author {
 		authors = append(authors, h.authorOfField(change.Name, "name"))
 	}
 	for _, update := range change.Updates {
-		authors = append(authors, h.authorOfField(update.To, append([]string{fieldName(update.Key)}, payloadFields[update.Key]...)...))
+		authors = append(authors, h.authorOfField(update.To, append([]string{fieldName(update.Key)}, clusterSettings[update.Key].sentAs...)...))
 	}
 	if len(authors) == 0 || slices.ContainsFunc(authors, func(a audit.Author) bool { return a.Principal != authors[0].Principal }) {
 		return audit.Author{}

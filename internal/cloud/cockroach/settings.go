@@ -44,23 +44,16 @@ func orEmpty(labels map[string]string) map[string]string {
 	return labels
 }
 
+// newCreation sends what an update from nothing would, and what only a creation can.
 func newCreation(name, parentID string, s schema.Settings) clusterCreation {
-	spec := clusterSpec{ParentID: parentID, Labels: s.Labels, DeleteProtection: protection(s), Plan: s.Plan}
-	if s.Plan == advanced {
-		spec.Dedicated = dedicatedSpec{
-			RegionNodes: regionNodes(s.Regions),
-			Hardware:    hardwareSpec{Machine: machine(s), StorageGiB: s.StorageGiB, DiskIOPS: s.DiskIOPS},
-			Visibility:  s.NetworkVisibility,
-			CIDRRange:   s.CIDRRange,
-		}
-		return clusterCreation{name, s.Cloud, spec}
+	spec := update{s, s.ChangesFrom(schema.Settings{})}.spec(schema.Settings{Plan: s.Plan})
+	spec.ParentID, spec.Dedicated.Visibility, spec.Dedicated.CIDRRange = parentID, s.NetworkVisibility, s.CIDRRange
+	spec.Serverless.EmptyAllowlist = s.Plan != advanced && !s.OpensIPAllowlist()
+	if len(s.Regions) == 1 {
+		spec.Serverless.PrimaryRegion = ""
 	}
-	spec.Serverless = serverlessSpec{Regions: regionNames(s.Regions), UpgradeType: s.UpgradeType, EmptyAllowlist: !s.OpensIPAllowlist()}
-	if len(s.Regions) > 1 {
-		spec.Serverless.PrimaryRegion = s.PrimaryRegion
-	}
-	if limits := limitsFor(s, schema.Settings{}); limits != (usageLimits{}) {
-		spec.Serverless.UsageLimits = &limits
+	if limitsFor(s, schema.Settings{}) == (usageLimits{}) {
+		spec.Serverless.UsageLimits = nil
 	}
 	return clusterCreation{name, s.Cloud, spec}
 }
@@ -77,7 +70,7 @@ func (u update) touches(keys ...string) bool {
 
 // reshapes reports whether it changes plan or size, which takes the service time.
 func (u update) reshapes() bool {
-	return slices.ContainsFunc(u.changes, func(c schema.SettingChange) bool { return c.Key != "labels" && c.Key != "delete_protection" })
+	return slices.ContainsFunc(u.changes, func(c schema.SettingChange) bool { return !clusterSettings[c.Key].instant })
 }
 
 // missingFrom lists the changes that c does not show.

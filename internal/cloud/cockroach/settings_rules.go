@@ -34,19 +34,37 @@ var (
 	machineNames = regexp.MustCompile(`^\w+-(?:standard|highmem|highcpu)-(\d{1,3})$|^\w+\.(\d{0,3})xlarge$|^Standard_[A-Z]+(\d{1,3})[a-z]*_v\d+$`)
 )
 
-// plansOf lists the settings that only some plans have.
-var plansOf = map[string][]string{
-	"primary_region":     {basic, standard},
-	"upgrade_type":       {basic, standard},
-	"open_ip_allowlist":  {basic, standard},
-	"request_unit_limit": {basic},
-	"storage_mib_limit":  {basic},
-	"vcpus":              {standard, advanced},
-	"machine_type":       {advanced},
-	"storage_gib":        {advanced},
-	"disk_iops":          {advanced},
-	"network_visibility": {advanced},
-	"cidr_range":         {advanced},
+// A settingRule is what the service allows for one setting of a cluster.
+type settingRule struct {
+	// plans and cloud, if set, are the only ones that have the setting.
+	plans []string
+	cloud string
+	// choices, if set, are its only values.
+	choices []string
+	// fixed is true if it cannot change after creation, and instant if it changes without locking the cluster.
+	fixed, instant bool
+	// sentAs names the fields, other than one named like the key, that set it in an audit entry's request.
+	sentAs []string
+}
+
+// clusterSettings has a row for each setting that has a rule, by key.
+var clusterSettings = map[string]settingRule{
+	"plan":               {choices: []string{basic, standard, advanced}},
+	"cloud":              {choices: []string{"GCP", "AWS", "AZURE"}, fixed: true},
+	"regions":            {sentAs: []string{"regionnodes"}},
+	"primary_region":     {plans: []string{basic, standard}},
+	"vcpus":              {plans: []string{standard, advanced}, sentAs: []string{"provisionedvirtualcpus", "machinespec"}},
+	"request_unit_limit": {plans: []string{basic}, sentAs: []string{"usagelimits"}},
+	"storage_mib_limit":  {plans: []string{basic}, sentAs: []string{"usagelimits"}},
+	"upgrade_type":       {plans: []string{basic, standard}, choices: []string{automatic, manual}},
+	"open_ip_allowlist":  {plans: []string{basic, standard}},
+	"machine_type":       {plans: []string{advanced}, sentAs: []string{"machinespec"}},
+	"storage_gib":        {plans: []string{advanced}},
+	"disk_iops":          {plans: []string{advanced}, cloud: "AWS"},
+	"network_visibility": {plans: []string{advanced}, choices: []string{"PUBLIC", "PRIVATE"}, fixed: true},
+	"cidr_range":         {plans: []string{advanced}, cloud: "GCP", fixed: true},
+	"delete_protection":  {instant: true},
+	"labels":             {instant: true},
 }
 
 type settingsRules struct{}
@@ -60,10 +78,11 @@ func (settingsRules) Check(kind schema.Kind, desired schema.Settings) []schema.S
 		}
 		return m
 	}
-	m.checkChoice("plan", desired.Plan, basic, standard, advanced)
-	m.checkChoice("cloud", desired.Cloud, "GCP", "AWS", "AZURE")
-	m.checkChoice("upgrade_type", desired.UpgradeType, automatic, manual)
-	m.checkChoice("network_visibility", desired.NetworkVisibility, "PUBLIC", "PRIVATE")
+	for _, c := range desired.ChangesFrom(schema.Settings{}) {
+		if choices := clusterSettings[c.Key].choices; choices != nil && !slices.Contains(choices, c.To) {
+			m.addIf(true, c.Key, "unknown %s %q; %s", c.Key, c.To, suggest.Or(c.To, slices.Values(choices), "use "+strings.Join(choices, " or ")))
+		}
+	}
 	m.checkCIDR(desired.CIDRRange)
 	m.checkRegions(desired)
 	if size := machineSize(desired.MachineType); size != 0 && desired.VCPUs != 0 {
@@ -128,9 +147,8 @@ func (settingsRules) CheckUpdate(kind schema.Kind, live, desired schema.Settings
 		return m
 	}
 	for _, c := range desired.ChangesFrom(live) {
+		m.addIf(clusterSettings[c.Key].fixed, c.Key, "%s cannot change from %s to %s; restore it, or %s", c.Key, cmp.Or(c.From, "none"), c.To, instead)
 		switch c.Key {
-		case "cloud", "network_visibility", "cidr_range":
-			m.addIf(true, c.Key, "%s cannot change from %s to %s; restore it, or %s", c.Key, cmp.Or(c.From, "none"), c.To, instead)
 		case "storage_gib":
 			m.addIf(desired.StorageGiB < live.StorageGiB, c.Key, "storage cannot shrink from %s to %s GiB; write %[1]s or more", c.From, c.To)
 		case "regions":
@@ -163,12 +181,6 @@ func (m *mistakes) checkLabels(labels map[string]string) {
 	}
 }
 
-func (m *mistakes) checkChoice(key, value string, choices ...string) {
-	if value != "" && !slices.Contains(choices, value) {
-		m.addIf(true, key, "unknown %s %q; %s", key, value, suggest.Or(value, slices.Values(choices), "use "+strings.Join(choices, " or ")))
-	}
-}
-
 func (m *mistakes) checkCIDR(cidr string) {
 	prefix, err := netip.ParsePrefix(cidr)
 	m.addIf(cidr != "" && (err != nil || !prefix.Addr().Is4() || prefix.Bits() > 19), "cidr_range",
@@ -189,16 +201,13 @@ func (m *mistakes) checkRegions(s schema.Settings) {
 
 // checkFit finds the settings that the plan or the cloud, if known, does not have.
 func (m *mistakes) checkFit(s schema.Settings, plan, cloud string) {
-	m.addIf(s.CIDRRange != "" && cloud != "" && cloud != "GCP", "cidr_range", "cidr_range is for clusters on GCP, not %s; remove it", cloud)
-	m.addIf(s.DiskIOPS != 0 && cloud != "" && cloud != "AWS", "disk_iops", "disk_iops is for clusters on AWS, not %s; remove it", cloud)
-	if plan != basic && plan != standard && plan != advanced {
-		return
-	}
+	knownPlan := slices.Contains(clusterSettings["plan"].choices, plan)
 	for _, key := range writtenKeys(s) {
-		plans, limited := plansOf[key]
-		m.addIf(limited && !slices.Contains(plans, plan), key, "%s is for %s clusters, not %s; remove it", key, strings.Join(plans, " and "), plan)
+		rule := clusterSettings[key]
+		m.addIf(rule.cloud != "" && cloud != "" && cloud != rule.cloud, key, "%s is for clusters on %s, not %s; remove it", key, rule.cloud, cloud)
+		m.addIf(rule.plans != nil && knownPlan && !slices.Contains(rule.plans, plan), key, "%s is for %s clusters, not %s; remove it", key, strings.Join(rule.plans, " and "), plan)
 	}
-	m.addIf(plan != advanced && countsNodes(s.Regions), "regions", "a %s cluster has no node counts; write regions as a list of names", plan)
+	m.addIf(knownPlan && plan != advanced && countsNodes(s.Regions), "regions", "a %s cluster has no node counts; write regions as a list of names", plan)
 	m.addIf(plan == basic && s.UpgradeType == manual, "upgrade_type", "a BASIC cluster is always upgraded automatically; remove upgrade_type")
 }
 
