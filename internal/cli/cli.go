@@ -31,6 +31,7 @@ type app struct {
 
 	file, rev string
 	connector cloud.Connector
+	tracer    tracer
 }
 
 // Main runs the command in os.Args, and returns its exit status.
@@ -41,6 +42,7 @@ func Main(version string) int {
 	a := &app{out: terminal(os.Stdout), log: terminal(os.Stderr)}
 	a.connector.Progress, a.connector.UserAgent = a.tell, "orgtree/"+strings.Trim(version, "()")
 	defer a.connector.Close()
+	defer a.tracer.stop(a.warn)
 
 	// The first signal lets the calls in flight finish. A second Ctrl-C kills;
 	// a SIGTERM does not, since CI runners send one hard on the heels of a SIGINT.
@@ -66,14 +68,16 @@ func (a *app) rootCommand(version string) *cobra.Command {
 		Long: `orgtree keeps a CockroachDB Cloud organization, or a BigQuery project's folders,
 equal to a YAML tree in git. It needs no state file.
 
-Credentials come from COCKROACH_API_KEY, or from GOOGLE_OAUTH_ACCESS_TOKEN or
-else Google's default credentials.`,
+For Cockroach, credentials come from COCKROACH_API_KEY, COCKROACH_API_JWT or, in
+GitHub Actions, COCKROACH_OIDC_AUDIENCE. For BigQuery they come from
+GOOGLE_OAUTH_ACCESS_TOKEN, or else Google's default credentials.`,
 		Example: `  orgtree import --actor serviceAccount:orgtree > orgtree.yaml
   orgtree plan
   orgtree apply`,
-		Version:       version,
-		SilenceUsage:  true,
-		SilenceErrors: true,
+		Version:           version,
+		SilenceUsage:      true,
+		SilenceErrors:     true,
+		PersistentPreRunE: a.tracer.start,
 	}
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
@@ -84,6 +88,7 @@ else Google's default credentials.`,
 	flags.StringVar(&a.connector.SandboxFile, "sandbox", "", "rehearse on an in-process imitation of the service, seeded from `LIVE.yaml`")
 	flags.StringVar(&a.connector.Endpoint, "endpoint", "", "the service's base `URL` (or ORGTREE_ENDPOINT)")
 	flags.StringVar(&a.connector.Rate, "rate", "", "at most `N` requests a second, or 0 for no pacing (or ORGTREE_RATE; default the service's limit)")
+	flags.StringVar(&a.tracer.path, "trace", "", "add each call to the service to `FILE`, with credentials removed (or ORGTREE_TRACE)")
 	root.MarkFlagsMutuallyExclusive("sandbox", "endpoint")
 	cobra.CheckErr(errors.Join(
 		root.MarkPersistentFlagFilename("file", "yaml", "yml"),

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"os"
 	"strings"
 
 	"github.com/orgtree/orgtree/internal/cloud/bigquery"
@@ -59,12 +60,21 @@ func serviceOf(tree *schema.Tree) (service, error) {
 }
 
 func connectCockroach(_ context.Context, _ *schema.Tree, c connection) (reconcile.Backend, error) {
+	var jwt *cockroach.JWT
 	if strings.TrimSpace(c.key) == "" {
-		return nil, errors.New("set COCKROACH_API_KEY to a service account's API key, or rehearse with --sandbox LIVE.yaml")
+		var err error
+		if jwt, err = cockroach.JWTFromEnvironment(os.Getenv); err != nil {
+			return nil, err
+		}
+		if jwt == nil {
+			return nil, errors.New("set COCKROACH_API_KEY to a service account's API key (or COCKROACH_API_JWT, " +
+				"or in GitHub Actions COCKROACH_OIDC_AUDIENCE), or rehearse with --sandbox LIVE.yaml")
+		}
 	}
 	return cockroach.New(cockroach.Config{
 		Endpoint:  c.endpoint,
 		APIKey:    c.key,
+		JWT:       jwt,
 		Rate:      c.rate,
 		ReadOnly:  c.readOnly,
 		Progress:  c.Progress,

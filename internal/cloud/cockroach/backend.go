@@ -3,9 +3,7 @@ package cockroach
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"strings"
 	"sync"
 	"time"
 
@@ -26,6 +24,8 @@ type Config struct {
 	Endpoint string
 	// APIKey is a service account's secret key.
 	APIKey string
+	// JWT, if not nil, is used in place of APIKey.
+	JWT *JWT
 	// Rate is the most requests a second. Nil means the service's limit; zero
 	// turns pacing off and keeps every pause tiny.
 	Rate *float64
@@ -61,12 +61,9 @@ func New(cfg Config) (*Backend, error) {
 	if err != nil {
 		return nil, err
 	}
-	key := strings.TrimSpace(cfg.APIKey)
-	if key == "" {
-		return nil, errors.New("there is no API key; set COCKROACH_API_KEY to a service account's secret key")
-	}
-	if strings.ContainsFunc(key, func(r rune) bool { return r <= ' ' || r > '~' }) {
-		return nil, errors.New("the API key holds a space or a stray character; set COCKROACH_API_KEY to the secret key alone")
+	link, err := cfg.signIn()
+	if err != nil {
+		return nil, err
 	}
 	rate := *cmp.Or(cfg.Rate, new(float64(serviceRate)))
 	if !(rate >= 0) {
@@ -80,13 +77,8 @@ func New(cfg Config) (*Backend, error) {
 	if b.progress == nil {
 		b.progress = func(string) {}
 	}
-	b.api = client{endpoint: endpoint, http: transport.New(transport.Config{
-		Token:     func() (string, error) { return key, nil },
-		UserAgent: cfg.UserAgent,
-		Rate:      rate,
-		ReadOnly:  cfg.ReadOnly,
-		Progress:  cfg.Progress,
-	})}
+	link.UserAgent, link.Rate, link.ReadOnly, link.Progress = cfg.UserAgent, rate, cfg.ReadOnly, cfg.Progress
+	b.api = client{endpoint: endpoint, http: transport.New(link), jwt: cfg.JWT}
 	return b, nil
 }
 

@@ -20,6 +20,8 @@ const apiVersion = "2024-09-16"
 type client struct {
 	http     *http.Client
 	endpoint string
+	// jwt is nil if the credential is an API key.
+	jwt *JWT
 }
 
 // A request is one call to the API.
@@ -91,7 +93,7 @@ func (c client) exchange(ctx context.Context, r request) ([]byte, error) {
 	defer resp.Body.Close()
 	body, err := io.ReadAll(resp.Body)
 	if err == nil && resp.StatusCode/100 != 2 {
-		err = newAPIError(r, resp.StatusCode, body)
+		err = c.newAPIError(r, resp.StatusCode, body)
 	}
 	return body, err
 }
@@ -108,23 +110,24 @@ type apiError struct {
 	call    string
 	status  int
 	message string
+	jwt     *JWT
 }
 
-func newAPIError(r request, status int, body []byte) *apiError {
+func (c client) newAPIError(r request, status int, body []byte) *apiError {
 	var reply struct {
 		Message string `json:"message"`
 	}
 	if json.Unmarshal(body, &reply) != nil || reply.Message == "" {
 		reply.Message = string(body)
 	}
-	return &apiError{r.String(), status, transport.Excerpt(reply.Message)}
+	return &apiError{r.String(), status, transport.Excerpt(reply.Message), c.jwt}
 }
 
 func (e *apiError) Error() string {
 	cause := strings.TrimSuffix(fmt.Sprintf("%d %s: %s", e.status, http.StatusText(e.status), e.message), ": ")
 	switch e.status {
 	case http.StatusUnauthorized:
-		return "CockroachDB Cloud rejected the API key (" + cause + "); set COCKROACH_API_KEY to a service account's current secret key"
+		return e.jwt.rejection(cause)
 	case http.StatusForbidden:
 		return e.call + ": " + cause + "; the key's service account lacks a role: managing everything takes ORG_ADMIN, CLUSTER_ADMIN and FOLDER_ADMIN on the organization"
 	}

@@ -13,6 +13,7 @@ import (
 // A result is how one attempt ended: with err, or else with reply and body.
 type result struct {
 	write, sent bool
+	token       string
 	err         error
 	reply       *http.Response
 	body        []byte
@@ -40,6 +41,10 @@ func (r result) throttled() bool {
 
 // failed reports whether the network or the server broke down.
 func (r result) failed() bool { return r.err != nil || r.reply.StatusCode >= statusCancelled }
+
+func (r result) unauthorized() bool {
+	return r.err == nil && r.reply.StatusCode == http.StatusUnauthorized
+}
 
 func (r result) redirected() bool { return r.err == nil && r.reply.StatusCode/100 == 3 }
 
@@ -81,17 +86,18 @@ func (r result) String() string {
 // sandbox was given one as its key. Real keys are far longer.
 const shortestSecret = 8
 
+const mask = "[redacted]"
+
 // redact removes the token from all that may end up in an error.
-func (r *result) redact(token string) {
-	const mask = "[redacted]"
-	switch {
+func (r *result) redact() {
+	switch token := r.token; {
 	case len(token) < shortestSecret:
 	case r.err != nil:
 		if text := r.err.Error(); strings.Contains(text, token) {
 			r.err = errors.New(strings.ReplaceAll(text, token, mask))
 		}
 	case r.reply.StatusCode/100 != 2 || r.throttled():
-		r.body = bytes.ReplaceAll(r.body, []byte(token), []byte(mask))
+		r.body = withoutToken(r.body, token)
 	}
 }
 

@@ -19,6 +19,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"net/http"
 	"net/http/httptrace"
 	"sync/atomic"
@@ -45,7 +46,12 @@ const (
 // Config describes a client.
 type Config struct {
 	// Token returns the bearer token. It is called for every attempt.
-	Token     func() (string, error)
+	Token func() (string, error)
+	// Discard, if not nil, is told of a token that got a 401. If it reports that
+	// Token has another, the request is sent once more.
+	Discard func(token string) (replaceable bool)
+	// Header is added to every request.
+	Header    http.Header
 	UserAgent string
 	// Rate is the most requests a second. Zero turns pacing off, and makes the
 	// pauses between attempts tiny unless the service asks for longer ones.
@@ -97,11 +103,15 @@ func (t *roundTripper) RoundTrip(req *http.Request) (*http.Response, error) {
 	if err := checkScheme(req.URL); err != nil {
 		return nil, err
 	}
-	retries := newRetries(t.Rate > 0)
+	retries, mayDiscard := newRetries(t.Rate > 0), t.Discard != nil
 	for {
 		result, err := t.attempt(req, body, write)
 		if err != nil {
 			return nil, err
+		}
+		if mayDiscard && result.unauthorized() && t.Discard(result.token) {
+			mayDiscard = false
+			continue
 		}
 		pause, again := retries.after(result)
 		if !again {
@@ -118,16 +128,20 @@ func (t *roundTripper) RoundTrip(req *http.Request) (*http.Response, error) {
 
 // attempt sends the request once. Its error means that it did not get to try.
 func (t *roundTripper) attempt(req *http.Request, body []byte, write bool) (result, error) {
-	token, err := t.Token()
-	if err != nil {
-		return result{}, err
-	}
 	ctx := req.Context()
 	turn, err := t.pacer.wait(ctx)
 	if err != nil {
 		return result{}, err
 	}
 	defer turn.arrived()
+	// The token is fetched after the wait, in which a short-lived one could expire.
+	token, err := t.Token()
+	if err != nil {
+		return result{}, err
+	}
+	if ctx.Err() != nil {
+		return result{}, context.Cause(ctx)
+	}
 
 	if write {
 		ctx = context.WithoutCancel(ctx)
@@ -140,8 +154,8 @@ func (t *roundTripper) attempt(req *http.Request, body []byte, write bool) (resu
 		WroteRequest: func(httptrace.WroteRequestInfo) { turn.sent() },
 	})
 
-	r := result{write: write}
-	r.reply, r.err = t.next.RoundTrip(t.outgoing(ctx, req, body, token)) //nolint:bodyclose // drain closes it
+	r, out, began := result{write: write, token: token}, t.outgoing(ctx, req, body, token), time.Now()
+	r.reply, r.err = t.next.RoundTrip(out) //nolint:bodyclose // drain closes it
 	if r.err == nil {
 		r.body, r.err = drain(r.reply.Body)
 	}
@@ -152,7 +166,8 @@ func (t *roundTripper) attempt(req *http.Request, body []byte, write bool) (resu
 		r.err = context.Cause(ctx)
 	}
 	r.sent = connected.Load()
-	r.redact(token)
+	r.redact()
+	record(out, body, r, began)
 	return r, nil
 }
 
@@ -165,6 +180,7 @@ func (t *roundTripper) outgoing(ctx context.Context, req *http.Request, body []b
 	// Either header would let net/http replay a write.
 	out.Header.Del("Idempotency-Key")
 	out.Header.Del("X-Idempotency-Key")
+	maps.Copy(out.Header, t.Header)
 	out.Header.Set("Authorization", "Bearer "+token)
 	if t.UserAgent != "" {
 		out.Header.Set("User-Agent", t.UserAgent)

@@ -60,11 +60,11 @@ type callerKey struct{}
 
 func (s *Server) serve(w http.ResponseWriter, r *http.Request, caller *account) {
 	time.Sleep(s.opts.Latency)
-	key, _ := strings.CutPrefix(r.Header.Get("Authorization"), "Bearer ")
+	caller, err := s.signIn(r, caller)
 	version := r.Header.Get("Cc-Version")
 	switch {
-	case caller == nil || key == "" || key == r.Header.Get("Authorization") || s.opts.Key != "" && key != s.opts.Key:
-		replyError(w, &failure{status: http.StatusUnauthorized, Code: 16, Message: "invalid API key"})
+	case err != nil:
+		replyError(w, err)
 	case version != "" && version != apiVersion:
 		replyError(w, invalid("invalid Cc-Version"))
 	case !s.admit():

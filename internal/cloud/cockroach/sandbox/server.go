@@ -17,6 +17,8 @@ import (
 type Options struct {
 	// Key, if not empty, is the only API key that is accepted.
 	Key string
+	// Issuer, if not nil, is the only signer whose JWTs are accepted.
+	Issuer *Issuer
 	// Latency delays every call.
 	Latency time.Duration
 	// Rate, if not zero, is the most calls accepted in any one second.
