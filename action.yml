@@ -4,6 +4,9 @@ branding:
   icon: git-branch
   color: purple
 
+# The service's credentials are not inputs: they go in the step's env. To apply
+# with no stored key, set COCKROACH_OIDC_AUDIENCE and COCKROACH_VANITY_NAME, and
+# give the job id-token: write. See docs/action.md.
 inputs:
   mode:
     description: plan, apply or drift. By default the event decides.

@@ -16,6 +16,7 @@ on:
 
 permissions:
   contents: read
+  id-token: write # to sign in with the runner's token, so that no admin key is stored
   pull-requests: write
 
 # One apply at a time, and never cut short. A waiting run may give way to a
@@ -28,7 +29,8 @@ jobs:
   apply:
     runs-on: ubuntu-latest
     timeout-minutes: 120 # a dedicated cluster can take half an hour to build
-    # Holds the key. Limit its deployment branches to the default branch.
+    # Only a job in this environment can sign in as the actor. Limit its
+    # deployment branches to the default branch.
     environment: orgtree
     steps:
       - uses: actions/checkout@v6
@@ -42,4 +44,7 @@ jobs:
           digest: ${{ inputs.digest }}
           allow-removals: ${{ inputs.allow-removals }}
         env:
+          COCKROACH_OIDC_AUDIENCE: orgtree
+          COCKROACH_VANITY_NAME: ${{ vars.COCKROACH_VANITY_NAME }}
+          # For an organization without JWT issuers. If this secret exists, it is used instead.
           COCKROACH_API_KEY: ${{ secrets.COCKROACH_APPLY_KEY }}

@@ -30,5 +30,6 @@ jobs:
           mode: plan
           file: org/orgtree.yaml
         env:
-          # Pull requests from forks and Dependabot get no secret, and an offline plan.
+          # The key of an AUDITOR, which can only read. Pull requests from forks
+          # and Dependabot get no secret, and an offline plan.
           COCKROACH_API_KEY: ${{ secrets.COCKROACH_PLAN_KEY }}
