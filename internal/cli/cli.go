@@ -35,10 +35,13 @@ type app struct {
 }
 
 // Main runs the command in os.Args, and returns its exit status.
-func Main(version string) int {
+func Main(version string) (status int) {
 	if info, ok := debug.ReadBuildInfo(); ok && version == "" {
 		version = info.Main.Version
 	}
+	abortOnFatalError()
+	defer reportPanic(os.Stderr, version, &status)
+
 	a := &app{out: terminal(os.Stdout), log: terminal(os.Stderr)}
 	a.connector.Progress, a.connector.UserAgent = a.tell, "orgtree/"+strings.Trim(version, "()")
 	defer a.connector.Close()
