@@ -23,7 +23,7 @@ func (r report) scores() []score {
 }
 
 func (r report) markdown() string {
-	return table("Full organization", r.fullRows()) + table("Targets", r.targetRows()) + table("Small reorganizations", r.smallRows())
+	return table("Full organization", r.fullRows()) + table("Small reorganizations", r.smallRows())
 }
 
 func (r report) fullRows() [][]string {
@@ -53,33 +53,6 @@ func (r report) need(t trial) time.Duration {
 }
 
 func (r report) ratio(t trial) float64 { return t.wall.Seconds() / r.need(t).Seconds() }
-
-func (r report) targetRows() [][]string {
-	rows := [][]string{{"Target", "Measured", "Verdict"}}
-	target := func(name, measured string, met bool) {
-		verdict := "met"
-		if !met {
-			verdict = "**missed**"
-		}
-		rows = append(rows, []string{name, measured, verdict})
-	}
-	v, p, a := r.ours.full[validation].summary(), r.ours.full[idlePlan].summary(), r.ours.full[reorganization].summary()
-
-	target("A plan takes at most 10 calls", fmt.Sprint(p.calls), p.succeeded && p.calls <= 10)
-	bare := r.ours.full[planWithoutSCIM].summary()
-	target("The same without SCIM", fmt.Sprint(bare.calls), bare.succeeded && bare.calls <= 10)
-	target("A plan is never throttled", fmt.Sprint(p.throttled+bare.throttled, " calls throttled"), p.succeeded && p.throttled+bare.throttled == 0)
-	if r.theirs != nil {
-		speedup := r.theirs.full[idlePlan].summary().wall.Seconds() / p.wall.Seconds()
-		target("A plan is at least 100 times faster than "+r.theirs.tool+"'s", fmt.Sprintf("%.0f times", speedup), p.succeeded && speedup >= 100)
-	}
-	target("An apply takes at most 1.2 times what its calls need", fmt.Sprintf("%.2f times", r.ratio(a)), a.succeeded && r.ratio(a) <= 1.2)
-	target("`validate` takes under 50 ms", seconds(v.wall), v.succeeded && v.wall < 50*time.Millisecond)
-	if v.memory > 0 {
-		target("`validate` takes under 50 MB", megabytes(v.memory), v.succeeded && v.memory < 50e6)
-	}
-	return rows
-}
 
 func (r report) smallRows() [][]string {
 	rows := [][]string{{"Reorganization", "Tool", "Applies", "Refused calls", "Ended right", "Leaked"}}

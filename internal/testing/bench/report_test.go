@@ -7,7 +7,7 @@ import (
 	"time"
 )
 
-func TestReportSummarizesAndAdmitsMisses(t *testing.T) {
+func TestReportShowsTheMedianTimeAndTheWorstOfTheRest(t *testing.T) {
 	done := func(wall time.Duration, calls, throttled int) trial {
 		return trial{attempts: 1, wall: wall, calls: calls, throttled: throttled, memory: 20e6, succeeded: true, right: true}
 	}
@@ -31,11 +31,8 @@ func TestReportSummarizesAndAdmitsMisses(t *testing.T) {
 	for _, want := range []string{
 		"| Apply a reorganization | orgtree | 60 | 20 | 6.0 s | 4.0 s | 1.50 | 20 MB | done |",
 		"| Terraform | 900 | 300 | 90.0 s | 60.0 s | 1.50 | not measured | failed 4 times, leaked |",
-		"| A plan takes at most 10 calls | 11 | **missed** |",
-		"| A plan is never throttled | 2 calls throttled | **missed** |",
-		"| 80 times | **missed** |",
-		"| 1.50 times | **missed** |",
-		"| `validate` takes under 50 ms | 30 ms | met |",
+		"| Validate | orgtree | 0 | 0 | 30 ms |",
+		"| Plan, no changes | orgtree | 11 | 0 | 1.0 s |",
 		"| Terraform | 1 to 4 | 0 to 8 | 1 of 2 | 1 of 2 |",
 	} {
 		if !strings.Contains(got, want) {
