@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/orgtree/orgtree/internal/testing/effort"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -51,9 +52,7 @@ func BenchmarkLoad(b *testing.B) {
 }
 
 func TestAHundredThousandFoldersLoad(t *testing.T) {
-	if testing.Short() {
-		t.Skip("slow under the race detector")
-	}
+	effort.SkipUnlessLong(t, "loads a huge tree")
 	const folders = 100_000
 	nodes := 0
 	for range mustLoad(t, largeTree(folders, 0, 0)).Root.All() {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/orgtree/orgtree/internal/testing/effort"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -24,11 +25,13 @@ var (
 	oddNames   = []string{"", "~", " padded ", "a/b", `c\d`, "x: y", "#1", "[q]", "*", "<<", "Größe", "tab\t\u2028\n", "alpha"}
 )
 
-// eachSeed runs test with a generator for each backend and seed.
+// eachSeed runs test with a generator for each backend and seed. Only a long
+// run tries all the seeds.
 func eachSeed(t *testing.T, seeds int, test func(*testing.T, *generator)) {
 	if testing.Short() {
-		seeds = max(seeds/10, 1)
+		seeds /= 2
 	}
+	seeds = effort.Pick(max(seeds/5, 1), seeds)
 	for _, rules := range []*schema.Rules{cockroachRules, bigqueryRules} {
 		for seed := range uint64(seeds) {
 			g := &generator{rand.New(rand.NewPCG(seed, 0)), rules, people, slices.Concat(plainNames, oddNames), 1000}

@@ -16,6 +16,7 @@ import (
 	bigquerysandbox "github.com/orgtree/orgtree/internal/cloud/bigquery/sandbox"
 	cockroachsandbox "github.com/orgtree/orgtree/internal/cloud/cockroach/sandbox"
 	"github.com/orgtree/orgtree/internal/cloud/faults"
+	"github.com/orgtree/orgtree/internal/testing/effort"
 	"github.com/orgtree/orgtree/internal/testing/githubtest"
 	"github.com/orgtree/orgtree/internal/testing/gittest"
 	"github.com/orgtree/orgtree/internal/workflow"
@@ -90,7 +91,8 @@ type world struct {
 func forBothBackends(t *testing.T, story func(*world)) {
 	t.Parallel()
 	for _, d := range []dialect{cockroachDialect, bigqueryDialect} {
-		if testing.Short() && d == bigqueryDialect {
+		// The Action is the same for both, and each story starts dozens of git processes.
+		if d == bigqueryDialect && !effort.IsLong() {
 			continue
 		}
 		t.Run(d.name, func(t *testing.T) { story(newWorld(t, d)) })

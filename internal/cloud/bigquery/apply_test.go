@@ -12,6 +12,7 @@ import (
 
 	"github.com/orgtree/orgtree/internal/cloud/bigquery/sandbox"
 	"github.com/orgtree/orgtree/internal/cloud/faults"
+	"github.com/orgtree/orgtree/internal/testing/effort"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
 )
@@ -117,7 +118,7 @@ func TestALargeFolderMovesInOneApply(t *testing.T) {
 }
 
 func TestALargeMoveInterruptedAtAnyWriteIsFinished(t *testing.T) {
-	stride := 1
+	stride := effort.Pick(5, 1)
 	if testing.Short() {
 		stride = 8
 	}

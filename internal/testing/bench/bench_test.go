@@ -10,13 +10,12 @@ import (
 	"testing"
 
 	"github.com/orgtree/orgtree/internal/cloud/cockroach/sandbox"
+	"github.com/orgtree/orgtree/internal/testing/effort"
 	"github.com/orgtree/orgtree/schema"
 )
 
 func TestOrgtreeDoesEveryJobWithoutFault(t *testing.T) {
-	if testing.Short() {
-		t.Skip("builds orgtree")
-	}
+	effort.SkipUnlessLong(t, "builds orgtree")
 	b := benchmark{dir: t.TempDir(), repeats: 1, log: io.Discard}
 	ours, err := buildOrgtree(t.Context(), b.dir)
 	if err != nil {

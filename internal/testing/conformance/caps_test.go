@@ -5,12 +5,14 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/orgtree/orgtree/internal/testing/effort"
 	"github.com/orgtree/orgtree/schema"
 )
 
 // The random pairs press against small limits. These two do so at the real ones.
 
 func TestEveryFolderIsReplacedAtTheCapOf65(t *testing.T) {
+	effort.SkipUnlessLong(t, "judges hundreds of large states")
 	g := newGenerator(ruleSet{}, 0)
 	p := pair{live: g.emptyTree(), desired: g.emptyTree(), pinned: true}
 	var clusters []*schema.Node

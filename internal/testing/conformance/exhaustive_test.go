@@ -7,12 +7,13 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/orgtree/orgtree/internal/testing/effort"
 	"github.com/orgtree/orgtree/internal/workflow"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
 )
 
-var searchedPairs = flag.Int("searched", 150, "small pairs for each Cockroach rule set to compare with an exhaustive search")
+var searchedPairs = flag.Int("searched", effort.Pick(60, 300), "small pairs for each Cockroach rule set to compare with an exhaustive search")
 
 const maxObjects = 16
 

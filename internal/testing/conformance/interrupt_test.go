@@ -12,11 +12,12 @@ import (
 	"github.com/orgtree/orgtree/internal/cli"
 	backends "github.com/orgtree/orgtree/internal/cloud"
 	"github.com/orgtree/orgtree/internal/cloud/faults"
+	"github.com/orgtree/orgtree/internal/testing/effort"
 	"github.com/orgtree/orgtree/internal/workflow"
 	"github.com/orgtree/orgtree/schema"
 )
 
-var interruptedPairs = flag.Int("interrupted", 2, "random pairs for each rule set to fail at every write")
+var interruptedPairs = flag.Int("interrupted", effort.Pick(0, 2), "random pairs for each rule set to fail at every write")
 
 // asOrgtree in the environment makes the test binary act as orgtree, to be killed.
 const asOrgtree = "CONFORMANCE_RUN_AS_ORGTREE"
@@ -76,7 +77,7 @@ func forEachWrite(t *testing.T, check func(t *testing.T, p pair, write int)) {
 	for _, set := range ruleSets {
 		t.Run(set.name, func(t *testing.T) {
 			t.Parallel()
-			forEachPair(t, set, cases(*interruptedPairs), func(t *testing.T, p pair, _ uint64) { everyWrite(t, p) })
+			forEachPair(t, set, uint64(*interruptedPairs), func(t *testing.T, p pair, _ uint64) { everyWrite(t, p) })
 		})
 	}
 }
@@ -111,6 +112,9 @@ func TestALostReplyNeedsNoRerun(t *testing.T) {
 
 func TestAKilledApplyIsFinishedByARerun(t *testing.T) {
 	forEachWrite(t, func(t *testing.T, p pair, write int) {
+		if write%4 != 1 {
+			effort.SkipUnlessLong(t, "starts a process for each write")
+		}
 		if p.smallMoves {
 			t.Skip("no tree file can set the size of a move")
 		}

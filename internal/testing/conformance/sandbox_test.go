@@ -14,11 +14,12 @@ import (
 	"github.com/orgtree/orgtree/internal/cloud/cockroach"
 	cockroachsandbox "github.com/orgtree/orgtree/internal/cloud/cockroach/sandbox"
 	"github.com/orgtree/orgtree/internal/cloud/faults"
+	"github.com/orgtree/orgtree/internal/testing/effort"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
 )
 
-var sandboxPairs = flag.Int("sandboxed", 60, "random pairs for each rule set to try against the sandboxes")
+var sandboxPairs = flag.Int("sandboxed", effort.Pick(12, 60), "random pairs for each rule set to try against the sandboxes")
 
 const key = "key-for-a-sandbox"
 
