@@ -10,7 +10,10 @@ type Settings struct {
 	Labels           map[string]string `json:"labels,omitzero"`
 	DeleteProtection *bool             `json:"delete_protection,omitzero"`
 
+	// A file writes Plan or Edition. A live cluster with an edition also has
+	// the plan that stands for it, so that it matches either.
 	Plan          string   `json:"plan,omitzero"`
+	Edition       string   `json:"edition,omitzero"`
 	Cloud         string   `json:"cloud,omitzero"`
 	Regions       []Region `json:"regions,omitzero"`
 	PrimaryRegion string   `json:"primary_region,omitzero"`
@@ -28,6 +31,9 @@ type Settings struct {
 	NetworkVisibility string `json:"network_visibility,omitzero"`
 	CIDRRange         string `json:"cidr_range,omitzero"`
 
+	// Variant names the sort of a live cluster whose size no file can set, such
+	// as "virtual". It is empty for all others.
+	Variant string `json:"-"`
 	// Positions locates the written settings, by key.
 	Positions map[string]Position `json:"-"`
 }
@@ -43,6 +49,10 @@ func (s *Settings) OpensIPAllowlist() bool {
 type Region struct {
 	Name  string `json:"name"`
 	Nodes int    `json:"nodes,omitzero"`
+	// On a live cluster whose regions differ in VCPUs or MachineType, each
+	// region has its own, and the cluster has none.
+	VCPUs       int    `json:"vcpus,omitzero"`
+	MachineType string `json:"machine_type,omitzero"`
 }
 
 // A SettingChange is one setting's old and new value, as text.

@@ -1,9 +1,9 @@
 package schema
 
 import (
-	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"gopkg.in/yaml.v3"
@@ -14,7 +14,7 @@ import (
 func (l *loader) readRegions(regions field, s *Settings) {
 	seen := map[string]bool{}
 	add := func(name *yaml.Node, nodes int) {
-		region := Region{yamlfile.Trim(yamlfile.Text(name)), nodes}
+		region := Region{Name: yamlfile.Trim(yamlfile.Text(name)), Nodes: nodes}
 		if seen[region.Name] {
 			l.errorf(regions.file.at(name), "region %q is listed twice; remove one", region.Name)
 			return
@@ -59,19 +59,23 @@ func regionsNode(s *Settings) *yaml.Node {
 
 // regionsTexts leaves out the node counts if the file does.
 func regionsTexts(live, desired *Settings) (from, to string) {
-	withNodes := slices.ContainsFunc(desired.Regions, func(r Region) bool { return r.Nodes > 0 })
-	return regionsText(live.Regions, withNodes), regionsText(desired.Regions, withNodes)
+	var nodes func(Region) string
+	if slices.ContainsFunc(desired.Regions, func(r Region) bool { return r.Nodes > 0 }) {
+		nodes = func(r Region) string { return strconv.Itoa(r.Nodes) }
+	}
+	return regionsText(live.Regions, nodes), regionsText(desired.Regions, nodes)
 }
 
-func regionsText(regions []Region, withNodes bool) string {
+// regionsText lists regions, each with a detail unless that is nil.
+func regionsText(regions []Region, detail func(Region) string) string {
 	if len(regions) == 0 {
 		return ""
 	}
 	parts := make([]string, len(regions))
 	for i, r := range regions {
 		parts[i] = r.Name
-		if withNodes {
-			parts[i] = fmt.Sprintf("%s: %d", r.Name, r.Nodes)
+		if detail != nil {
+			parts[i] += ": " + detail(r)
 		}
 	}
 	slices.Sort(parts)

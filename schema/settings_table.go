@@ -23,15 +23,16 @@ type settingKey struct {
 // settingKeys are in the order in which files and plans list them.
 var settingKeys = []settingKey{
 	scalar("plan", choice, func(s *Settings) *string { return &s.Plan }),
+	scalar("edition", choice, func(s *Settings) *string { return &s.Edition }),
 	scalar("cloud", choice, func(s *Settings) *string { return &s.Cloud }),
 	{"regions", (*loader).readRegions, regionsNode, regionsTexts},
 	scalar("primary_region", word, func(s *Settings) *string { return &s.PrimaryRegion }),
-	scalar("vcpus", count, func(s *Settings) *int { return &s.VCPUs }),
+	byRegion(scalar("vcpus", count, func(s *Settings) *int { return &s.VCPUs }), func(r Region) string { return numberText(r.VCPUs) }),
 	scalar("request_unit_limit", count, func(s *Settings) *int { return &s.RequestUnitLimit }),
 	scalar("storage_mib_limit", count, func(s *Settings) *int { return &s.StorageMiBLimit }),
 	scalar("upgrade_type", choice, func(s *Settings) *string { return &s.UpgradeType }),
 	neverCompared(scalar("open_ip_allowlist", onOff, func(s *Settings) **bool { return &s.OpenIPAllowlist })),
-	scalar("machine_type", word, func(s *Settings) *string { return &s.MachineType }),
+	byRegion(scalar("machine_type", word, func(s *Settings) *string { return &s.MachineType }), func(r Region) string { return r.MachineType }),
 	scalar("storage_gib", count, func(s *Settings) *int { return &s.StorageGiB }),
 	scalar("disk_iops", count, func(s *Settings) *int { return &s.DiskIOPS }),
 	scalar("network_visibility", choice, func(s *Settings) *string { return &s.NetworkVisibility }),
@@ -67,6 +68,18 @@ func scalar[T any](key string, t scalarType[T], in func(*Settings) *T) settingKe
 
 func neverCompared(setting settingKey) settingKey {
 	setting.texts = func(_, _ *Settings) (from, to string) { return "", "" }
+	return setting
+}
+
+// byRegion shows each live region's own value, where they differ.
+func byRegion(setting settingKey, own func(Region) string) settingKey {
+	whole := setting.texts
+	setting.texts = func(live, desired *Settings) (from, to string) {
+		if from, to = whole(live, desired); len(live.Regions) > 0 && own(live.Regions[0]) != "" {
+			from = regionsText(live.Regions, own)
+		}
+		return from, to
+	}
 	return setting
 }
 

@@ -13,12 +13,14 @@ const (
 	orgAdmin           = "ORG_ADMIN"
 	billingCoordinator = "BILLING_COORDINATOR"
 	billingViewer      = "BILLING_VIEWER"
+	auditor            = "AUDITOR"
 	folderAdmin        = "FOLDER_ADMIN"
 	folderMover        = "FOLDER_MOVER"
 	clusterCreator     = "CLUSTER_CREATOR"
 	clusterAdmin       = "CLUSTER_ADMIN"
 	clusterOperator    = "CLUSTER_OPERATOR_WRITER"
 	clusterDeveloper   = "CLUSTER_DEVELOPER"
+	dataAccessor       = "CLUSTER_DATA_ACCESSOR"
 	clusterMonitor     = "CLUSTER_MONITOR"
 	metricsViewer      = "METRICS_VIEWER"
 )
@@ -80,12 +82,14 @@ func roles() []schema.Role {
 		{Name: orgAdmin, Aliases: []string{"Organization Admin", "Organization Administrator", "Org Admin", "Org Administrator"}, Scopes: organization, Governs: organization, Admin: true, Essential: true},
 		{Name: billingCoordinator, Aliases: []string{"Billing Coordinator"}, Scopes: organization, Governs: organization},
 		{Name: billingViewer, Aliases: []string{"Billing Viewer"}, Scopes: organization, Governs: organization},
+		{Name: auditor, Aliases: []string{"Auditor"}, Scopes: organization, Governs: organization},
 		{Name: folderAdmin, Aliases: []string{"Folder Admin", "Folder Administrator"}, Scopes: containers, Governs: folders, Admin: true},
 		{Name: folderMover, Aliases: []string{"Folder Mover"}, Scopes: containers, Governs: folders},
 		{Name: clusterCreator, Aliases: []string{"Cluster Creator"}, Scopes: containers, Governs: folders},
 		{Name: clusterAdmin, Aliases: []string{"Cluster Admin", "Cluster Administrator"}, Scopes: anywhere, Governs: clusters, Admin: true},
 		{Name: clusterOperator, Aliases: []string{"Cluster Operator"}, Scopes: anywhere, Governs: clusters},
 		{Name: clusterDeveloper, Aliases: []string{"Cluster Developer"}, Scopes: anywhere, Governs: clusters},
+		{Name: dataAccessor, Aliases: []string{"Cluster Data Accessor"}, Scopes: anywhere, Governs: clusters},
 		{Name: clusterMonitor, Aliases: []string{"Cluster Monitor"}, Scopes: anywhere, Governs: clusters},
 		{Name: metricsViewer, Aliases: []string{"Metrics Viewer"}, Scopes: anywhere, Governs: clusters},
 	}

@@ -12,6 +12,7 @@ import (
 const (
 	orgMember       = "ORG_MEMBER"
 	orgAdmin        = "ORG_ADMIN"
+	auditor         = "AUDITOR"
 	folderAdmin     = "FOLDER_ADMIN"
 	folderMover     = "FOLDER_MOVER"
 	clusterCreator  = "CLUSTER_CREATOR"
@@ -21,24 +22,27 @@ const (
 
 // roleScopes gives the narrowest kind of object that each role can be held on.
 var roleScopes = map[string]schema.Kind{
-	orgMember:             schema.Organization,
-	orgAdmin:              schema.Organization,
-	"BILLING_COORDINATOR": schema.Organization,
-	"BILLING_VIEWER":      schema.Organization,
-	folderAdmin:           schema.Folder,
-	folderMover:           schema.Folder,
-	clusterCreator:        schema.Folder,
-	clusterAdmin:          schema.Cluster,
-	clusterOperator:       schema.Cluster,
-	"CLUSTER_DEVELOPER":   schema.Cluster,
-	"CLUSTER_MONITOR":     schema.Cluster,
-	"METRICS_VIEWER":      schema.Cluster,
+	orgMember:               schema.Organization,
+	orgAdmin:                schema.Organization,
+	"BILLING_COORDINATOR":   schema.Organization,
+	"BILLING_VIEWER":        schema.Organization,
+	auditor:                 schema.Organization,
+	folderAdmin:             schema.Folder,
+	folderMover:             schema.Folder,
+	clusterCreator:          schema.Folder,
+	clusterAdmin:            schema.Cluster,
+	clusterOperator:         schema.Cluster,
+	"CLUSTER_DEVELOPER":     schema.Cluster,
+	"CLUSTER_DATA_ACCESSOR": schema.Cluster,
+	"CLUSTER_MONITOR":       schema.Cluster,
+	"METRICS_VIEWER":        schema.Cluster,
 }
 
 var (
-	clusterReaders = []string{orgAdmin, clusterAdmin, clusterOperator, folderAdmin, folderMover, "CLUSTER_DEVELOPER", "CLUSTER_MONITOR", "METRICS_VIEWER"}
+	clusterReaders = []string{orgAdmin, auditor, clusterAdmin, clusterOperator, folderAdmin, folderMover, "CLUSTER_DEVELOPER", "CLUSTER_DATA_ACCESSOR", "CLUSTER_MONITOR", "METRICS_VIEWER"}
 	folderReaders  = append([]string{clusterCreator}, clusterReaders...)
 	roleManagers   = []string{orgAdmin, clusterAdmin, folderAdmin}
+	roleReaders    = append([]string{auditor}, roleManagers...)
 )
 
 func checkScope(role string, scope *object) error {

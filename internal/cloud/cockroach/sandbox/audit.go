@@ -71,7 +71,7 @@ func (s *Server) recordOn(c *call, action string, o *object) {
 func (s *Server) listAuditLog(c *call) (auditPage, error) {
 	const defaultLimit = 200
 	limit, err := c.number("limit", defaultLimit)
-	if err := cmp.Or(c.require(s.root, orgAdmin), err); err != nil {
+	if err := cmp.Or(c.require(s.root, orgAdmin, auditor), err); err != nil {
 		return auditPage{}, err
 	}
 	entries, direction := append([]auditEntry{}, s.log...), 1

@@ -68,7 +68,7 @@ func (s *Server) accountsOf(kind accountKind) []*account {
 
 func (s *Server) findPerson(c *call) (personReply, error) {
 	var found personReply
-	if err := c.require(s.root, roleManagers...); err != nil {
+	if err := c.require(s.root, roleReaders...); err != nil {
 		return found, err
 	}
 	a := s.accounts[schema.Principal(strings.ToLower(c.URL.Query().Get("email")))]
@@ -85,11 +85,11 @@ func describeServiceAccount(a *account) serviceAccountReply {
 
 func (s *Server) listServiceAccounts(c *call) (serviceAccountList, error) {
 	accounts, next, err := page(c, s.accountsOf(serviceAccount), (*account).sortKey, s.opts.MaxPageSize, 0)
-	return serviceAccountList{render(accounts, describeServiceAccount), next}, cmp.Or(c.require(s.root, orgAdmin, clusterAdmin), err)
+	return serviceAccountList{render(accounts, describeServiceAccount), next}, cmp.Or(c.require(s.root, orgAdmin, auditor, clusterAdmin), err)
 }
 
 func (s *Server) getServiceAccount(c *call) (serviceAccountReply, error) {
-	if err := c.require(s.root, orgAdmin, clusterAdmin); err != nil {
+	if err := c.require(s.root, orgAdmin, auditor, clusterAdmin); err != nil {
 		return serviceAccountReply{}, err
 	}
 	a := s.accountsByID[c.PathValue("id")]
@@ -123,7 +123,7 @@ func (s *Server) listGroups(c *call) (scimList, error) {
 func (s *Server) listSCIM(c *call, kind accountKind, describe func(*account) scimResource) (scimList, error) {
 	start, startErr := c.number("startIndex", 1)
 	count, countErr := c.number("count", 20)
-	if err := cmp.Or(c.require(s.root, orgAdmin), startErr, countErr); err != nil {
+	if err := cmp.Or(c.require(s.root, orgAdmin, auditor), startErr, countErr); err != nil {
 		return scimList{}, err
 	}
 	if c.URL.Query().Has("filter") {
