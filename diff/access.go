@@ -5,37 +5,51 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/orgtree/orgtree/internal/access"
 	"github.com/orgtree/orgtree/schema"
 )
 
-// A side picks an object's state before or after.
-type side func(*Object) *State
+// A side is the objects' states either before the changes or after them.
+type side struct {
+	access.Tree[*Object]
+	state func(*Object) *State
+}
 
-func before(o *Object) *State { return o.Before }
-func after(o *Object) *State  { return o.After }
+var (
+	before = newSide(func(o *Object) *State { return o.Before })
+	after  = newSide(func(o *Object) *State { return o.After })
+)
 
-// source returns the nearest object at or above o that carries right, or nil.
-func (at side) source(o *Object, right Right) *Object {
-	for ; o != nil && at(o) != nil; o = at(o).Parent {
-		if at(o).grants(right) {
-			return o
-		}
-	}
-	return nil
+func newSide(state func(*Object) *State) side {
+	absent := &State{}
+	return side{access.Tree[*Object]{
+		Parent:  func(o *Object) *Object { return cmp.Or(state(o), absent).Parent },
+		Granted: func(o *Object) []Right { return cmp.Or(state(o), absent).Rights },
+	}, state}
 }
 
 // contains reports whether o is ancestor or inside it.
-func (at side) contains(ancestor, o *Object) bool {
-	for ; o != nil && at(o) != nil; o = at(o).Parent {
-		if o == ancestor {
+func (s side) contains(ancestor, o *Object) bool {
+	for at := range s.Lineage(o) {
+		if at == ancestor {
 			return true
 		}
 	}
 	return false
 }
 
-// A holding is a right on an object, and the object that carries the grant.
-type holding struct {
+// grantedOnly returns the rights granted on o itself on this side and not on the other.
+func (s side) grantedOnly(o *Object, other side) (rights []Right) {
+	for _, right := range s.Granted(o) {
+		if !other.Grants(o, right) {
+			rights = append(rights, right)
+		}
+	}
+	return rights
+}
+
+// A held is a right on an object, and the object that carries the grant.
+type held struct {
 	right           *Right
 	object, carrier *Object
 }
@@ -43,11 +57,11 @@ type holding struct {
 func accessChanges(objects []*Object, rules *schema.Rules, accounts map[schema.Principal]schema.Account) []AccessChange {
 	gained, lost := heldOnly(after, before, objects, rules), heldOnly(before, after, objects, rules)
 	rows := make([]AccessChange, 0, len(gained)+len(lost))
-	add := func(h holding, direction Direction, through *State, routine bool) {
+	add := func(h held, direction Direction, through *State, routine bool) {
 		rows = append(rows, AccessChange{direction, *h.right, accounts[h.right.Principal].ID, h.object.Ref(), through.Path, routine})
 	}
 	for _, h := range gained {
-		add(h, Gain, h.carrier.After, h.carrier.Kind == schema.Organization && h.carrier.Before.grants(*h.right))
+		add(h, Gain, h.carrier.After, h.carrier.Kind == schema.Organization && before.Grants(h.carrier, *h.right))
 	}
 	for _, h := range lost {
 		add(h, Lose, h.carrier.Before, h.object.After == nil)
@@ -56,37 +70,37 @@ func accessChanges(objects []*Object, rules *schema.Rules, accounts map[schema.P
 }
 
 // heldOnly lists what is held on this side and not on the other, by right and path.
-func heldOnly(this, other side, objects []*Object, rules *schema.Rules) []holding {
+func heldOnly(this, other side, objects []*Object, rules *schema.Rules) []held {
 	// An ancestor on both sides can only differ by its own changed grants.
 	// Looking at just those keeps the cost in line with the size of the result.
 	changed := map[*Object][]Right{}
 	for _, o := range objects {
-		if rights := this(o).rightsNotIn(other(o)); len(rights) > 0 {
+		if rights := this.grantedOnly(o, other); len(rights) > 0 {
 			changed[o] = rights
 		}
 	}
 
-	byRight := map[Right][]holding{}
+	byRight := map[Right][]held{}
 	for _, o := range objects {
-		if this(o) == nil || o.Temporary {
+		if this.state(o) == nil || o.Temporary {
 			continue
 		}
-		for carrier := o; carrier != nil; carrier = this(carrier).Parent {
-			rights := this(carrier).Rights
+		for carrier := range this.Lineage(o) {
+			rights := this.Granted(carrier)
 			if len(rights) > 0 && other.contains(carrier, o) {
 				rights = changed[carrier]
 			}
 			for i, right := range rights {
-				if slices.Contains(rules.Role(right.Role).Governs, o.Kind) && other.source(o, right) == nil && this.source(o, right) == carrier {
-					byRight[right] = append(byRight[right], holding{&rights[i], o, carrier})
+				if other.Carrier(o, right) == nil && this.Carrier(o, right) == carrier && access.Governs(rules.Role(right.Role), o.Kind) {
+					byRight[right] = append(byRight[right], held{&rights[i], o, carrier})
 				}
 			}
 		}
 	}
 
-	var all []holding
-	for _, right := range slices.SortedFunc(maps.Keys(byRight), compareRights) {
-		slices.SortStableFunc(byRight[right], func(a, b holding) int { return cmp.Compare(a.object.Ref().Path, b.object.Ref().Path) })
+	var all []held
+	for _, right := range slices.SortedFunc(maps.Keys(byRight), access.Compare) {
+		slices.SortStableFunc(byRight[right], func(a, b held) int { return cmp.Compare(a.object.Ref().Path, b.object.Ref().Path) })
 		all = append(all, byRight[right]...)
 	}
 	return all

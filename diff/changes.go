@@ -45,7 +45,9 @@ func (c *comparison) addCreation(d *desiredNode) {
 	}
 	if c.rules.Settings != nil {
 		notes, errs := c.rules.Settings.CheckCreate(d.Kind, d.Settings)
-		c.addSettingErrors(d, errs)
+		if !c.Offline { // the object may well exist, and the base revision not list it
+			c.addSettingErrors(d, errs)
+		}
 		change.Settings, change.Notes = &d.Settings, notes
 	}
 	c.Changes = append(c.Changes, change)
@@ -73,7 +75,7 @@ func (c *comparison) addRelocation(d *desiredNode) {
 			change.Notes = []string{kind.MoveNote}
 		}
 		if !kind.Movable {
-			c.impossible.Addf(d.Pos, "%s %s cannot be moved; list it where it is", d.Kind.Noun(), d.match.path)
+			c.failf(schema.CodeImpossible, d.Pos, "%s %s cannot be moved; list it where it is", d.Kind.Noun(), d.match.path)
 		}
 	}
 	c.Changes = append(c.Changes, change)
@@ -81,8 +83,8 @@ func (c *comparison) addRelocation(d *desiredNode) {
 
 // checkName is for names that validation let pass because an id pinned them.
 func (c *comparison) checkName(d *desiredNode) {
-	if kind := c.rules.Kinds[d.Kind]; kind.Name != nil && !kind.Name.MatchString(d.Name) {
-		c.impossible.Addf(d.Pos, "%q cannot be given to a %s as a new name: %s", d.Name, d.Kind.Noun(), kind.NameHint)
+	if kind := c.rules.Kinds[d.Kind]; !c.Offline && kind.Name != nil && !kind.Name.MatchString(d.Name) {
+		c.failf(schema.CodeImpossible, d.Pos, "%q cannot be given to a %s as a new name: %s", d.Name, d.Kind.Noun(), kind.NameHint)
 	}
 }
 
@@ -92,7 +94,7 @@ func (c *comparison) addUpdate(d *desiredNode) {
 		return
 	}
 	if c.rules.Settings != nil {
-		c.addSettingErrors(d, c.rules.Settings.CheckUpdate(d.Kind, d.match.Settings, d.Settings))
+		c.addSettingErrors(d, c.checkUpdate(d))
 	}
 	c.Changes = append(c.Changes, Change{
 		Action:   schema.ActionUpdate,
@@ -103,9 +105,24 @@ func (c *comparison) addUpdate(d *desiredNode) {
 	})
 }
 
+// checkUpdate finds what cannot be changed in place. Offline, it judges a setting
+// only if the base revision writes it, and describes the object in full.
+func (c *comparison) checkUpdate(d *desiredNode) []schema.SettingError {
+	live := d.match.Settings
+	errs := c.rules.Settings.CheckUpdate(d.Kind, live, d.Settings)
+	if !c.Offline {
+		return errs
+	}
+	_, missing := c.rules.Settings.CheckCreate(d.Kind, live)
+	return slices.DeleteFunc(errs, func(err schema.SettingError) bool {
+		_, written := live.Positions[err.Key]
+		return len(missing) > 0 || !written
+	})
+}
+
 func (c *comparison) addSettingErrors(d *desiredNode, errs []schema.SettingError) {
 	for _, err := range errs {
-		c.impossible.Addf(cmp.Or(d.Settings.Positions[err.Key], d.Pos), "%s %s: %s", d.Kind.Noun(), d.path, err.Message)
+		c.failf(schema.CodeImpossible, cmp.Or(d.Settings.Positions[err.Key], d.Pos), "%s %s: %s", d.Kind.Noun(), d.path, err.Message)
 	}
 }
 
@@ -122,8 +139,8 @@ func (c *comparison) addGrantChanges(o *Object) {
 			})
 		}
 	}
-	add(schema.ActionGrant, "new in the tree", o.After.rightsNotIn(o.Before))
-	add(schema.ActionRevoke, "not in the tree", o.Before.rightsNotIn(o.After))
+	add(schema.ActionGrant, "new in the tree", after.grantedOnly(o, before))
+	add(schema.ActionRevoke, "not in the tree", before.grantedOnly(o, after))
 }
 
 func (c *comparison) warnUnwritable(d *desiredNode) {
@@ -132,7 +149,7 @@ func (c *comparison) warnUnwritable(d *desiredNode) {
 	}
 	for _, right := range d.object.After.Rights {
 		if c.isUnwritable(d, right) && !c.exempt[right.Principal] {
-			c.warnf("%s holds %s on %s, a grant that this release cannot manage; it is left alone", right.Principal, right.Role, d.object.Ref().Describe())
+			c.Report(schema.CodeUnknownRole.Warning(schema.Position{}, "%s holds %s on %s, a grant that this release cannot manage; it is left alone", right.Principal, right.Role, d.object.Ref().Describe()).About(d.object.Ref()))
 		}
 	}
 }

@@ -12,20 +12,39 @@ import (
 // something that the live state rules out, the error is a [schema.Diagnostics].
 //
 // Where the difference is plain and only cannot be undone, as with a setting
-// that cannot change in place, a blocked Diff is returned beside the error.
+// that cannot change in place or a person who has left, a blocked Diff is
+// returned beside the error.
 func Compare(desired *schema.Tree, live *schema.Live) (*Diff, error) {
+	return CompareWith(desired, live, Options{})
+}
+
+// Options adjust a comparison.
+type Options struct {
+	// Offline says that the live state was not read from the service, but
+	// stands for an earlier revision of the tree. It then needs no ids and no
+	// accounts, and whatever it does not tell is assumed to be in order. The
+	// Diff has no digest, and is never to be applied.
+	Offline bool
+	// BestEffort returns a blocked Diff beside the error even where it is in
+	// doubt which object or account the tree means.
+	BestEffort bool
+}
+
+// CompareWith is [Compare] with options.
+func CompareWith(desired *schema.Tree, live *schema.Live, opts Options) (*Diff, error) {
 	if err := checkOrganization(desired, live); err != nil {
 		return nil, err
 	}
 	c := &comparison{
-		Diff:      &Diff{Desired: desired, Live: live, Warnings: slices.Clone(live.Warnings)},
+		Diff:      &Diff{Desired: desired, Live: live, Offline: opts.Offline},
 		rules:     desired.Rules,
 		desired:   indexDesired(desired.Root),
 		live:      indexLive(live.Root),
 		directory: newDirectory(live.Accounts),
 	}
+	c.Report(live.AllFindings()...)
 	for _, w := range desired.Warnings {
-		c.Warnings = append(c.Warnings, w.String())
+		c.Report(schema.CodeTree.Warning(w.Pos, "%s", w.Message))
 	}
 
 	c.resolveExempt()
@@ -34,17 +53,17 @@ func Compare(desired *schema.Tree, live *schema.Live) (*Diff, error) {
 	c.buildObjects()
 	c.reportUnlisted()
 	c.listChanges()
-	if len(c.errs) > 0 {
-		return nil, slices.Concat(c.errs, c.impossible).Err()
+	if !opts.BestEffort && slices.ContainsFunc(c.mistakes, func(f schema.Finding) bool { return f.Code == schema.CodeAmbiguous }) {
+		return nil, c.err()
 	}
 	c.Accounts = c.directory.accounts
 	c.Access = accessChanges(c.Objects, c.rules, c.Accounts)
-	c.Digest = digest(c.Diff)
-	c.guard()
-	for _, d := range c.impossible {
-		c.Blocked = append(c.Blocked, d.String())
+	if !c.Offline {
+		c.Digest = digest(c.Diff)
 	}
-	return c.Diff, c.impossible.Err()
+	c.guard()
+	c.Report(c.mistakes...)
+	return c.Diff, c.err()
 }
 
 // A comparison is a Diff in the making.
@@ -56,8 +75,8 @@ type comparison struct {
 	directory directory
 	// exempt are the principals whose grants are never revoked.
 	exempt map[schema.Principal]bool
-	// errs leave the difference in doubt; impossible are changes that cannot be made.
-	errs, impossible schema.Diagnostics
+	// mistakes are the findings that make the comparison fail.
+	mistakes []schema.Finding
 }
 
 func checkOrganization(desired *schema.Tree, live *schema.Live) error {
@@ -72,14 +91,15 @@ func checkOrganization(desired *schema.Tree, live *schema.Live) error {
 	}}
 }
 
-func (c *comparison) warnf(format string, args ...any) {
-	c.Warnings = append(c.Warnings, fmt.Sprintf(format, args...))
+// failf records a mistake: something that the tree asks for and the live state rules out.
+func (c *comparison) failf(code schema.Code, pos schema.Position, format string, args ...any) {
+	c.mistakes = append(c.mistakes, code.Block(pos, format, args...))
 }
 
-func (c *comparison) warnAt(pos schema.Position, format string, args ...any) {
-	c.Warnings = append(c.Warnings, schema.Diagnostic{Pos: pos, Message: fmt.Sprintf(format, args...)}.String())
-}
-
-func (c *comparison) blockf(format string, args ...any) {
-	c.Blocked = append(c.Blocked, fmt.Sprintf(format, args...))
+func (c *comparison) err() error {
+	var all schema.Diagnostics
+	for _, mistake := range c.mistakes {
+		all.Addf(mistake.Pos, "%s", mistake.Message)
+	}
+	return all.Err()
 }

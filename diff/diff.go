@@ -1,6 +1,8 @@
 package diff
 
 import (
+	"slices"
+
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -10,6 +12,8 @@ type Diff struct {
 	// Desired and Live are what was compared.
 	Desired *schema.Tree
 	Live    *schema.Live
+	// Offline is true if Live stands for a revision of the tree. See [Options].
+	Offline bool
 	// Objects holds every object that exists before or after, the root first.
 	Objects []*Object
 	// Accounts holds the principals, under the names that the Diff calls them.
@@ -24,26 +28,31 @@ type Diff struct {
 	// Digest covers the changes and the access gains, not their text or order.
 	Digest string
 
-	Warnings []string
-	// Blocked gives the reasons, if any, why the changes must not be made.
-	Blocked []string
+	// Findings are all else that a reader must know. Blocked has the sentences
+	// of those that forbid the changes, and Warnings those of the others.
+	Findings          []schema.Finding
+	Warnings, Blocked []string
 }
 
-// A Ref names an object: by its id, or by its path if it does not exist yet.
-// The path is where the object ends up, or where it was if it is deleted.
-type Ref struct {
-	Kind schema.Kind `json:"kind"`
-	ID   string      `json:"id"`
-	Path schema.Path `json:"path"`
-}
-
-// Describe names the object in a sentence, as in "folder Payments/Europe".
-func (r Ref) Describe() string {
-	if r.Kind == schema.Organization {
-		return "the organization"
+// Report adds findings, each with its sentence in Warnings or Blocked.
+func (d *Diff) Report(findings ...schema.Finding) {
+	d.Findings = append(d.Findings, findings...)
+	for _, f := range findings {
+		if f.Severity == schema.SeverityBlocked {
+			d.Blocked = append(d.Blocked, f.String())
+		} else {
+			d.Warnings = append(d.Warnings, f.String())
+		}
 	}
-	return r.Kind.Noun() + " " + string(r.Path)
 }
+
+// FindingsOf returns the findings of one severity.
+func (d *Diff) FindingsOf(severity schema.Severity) []schema.Finding {
+	return slices.DeleteFunc(slices.Clone(d.Findings), func(f schema.Finding) bool { return f.Severity != severity })
+}
+
+// A Ref names an object.
+type Ref = schema.Ref
 
 // A Change is an object and its end value.
 type Change struct {
@@ -74,11 +83,7 @@ type Change struct {
 }
 
 // A Right is a role in someone's hands.
-type Right struct {
-	Principal schema.Principal `json:"principal"`
-	Role      string           `json:"role"`
-	Condition string           `json:"condition,omitzero"`
-}
+type Right = schema.Right
 
 // A Direction tells a gain of access from a loss.
 type Direction string

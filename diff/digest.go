@@ -2,11 +2,12 @@ package diff
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"slices"
-	"strconv"
 
+	"github.com/orgtree/orgtree/internal/stored/fingerprint"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -14,13 +15,13 @@ import (
 // store the result, so what goes into it must never change.
 func digest(d *Diff) string {
 	facts := make([][sha256.Size]byte, 0, 1+len(d.Changes)+len(d.Access))
-	facts = append(facts, fact("scope", d.Desired.Rules.Backend, d.Live.Root.ID, d.Desired.Location))
+	facts = append(facts, fingerprint.Of("scope", d.Desired.Rules.Backend, d.Live.Root.ID, d.Desired.Location))
 	for _, change := range d.Changes {
-		facts = append(facts, fact(change.endValue()...))
+		facts = append(facts, change.Identity().fact())
 	}
 	for _, row := range d.Access {
 		if row.Change == Gain {
-			facts = append(facts, fact("gain", string(row.Kind), row.identity(), row.PrincipalID, row.Role, row.Condition))
+			facts = append(facts, fingerprint.Of("gain", string(row.Kind), idOrPath(row.Ref), row.PrincipalID, row.Role, row.Condition))
 		}
 	}
 	slices.SortFunc(facts, func(a, b [sha256.Size]byte) int { return bytes.Compare(a[:], b[:]) })
@@ -31,33 +32,15 @@ func digest(d *Diff) string {
 	return hex.EncodeToString(hash.Sum(nil)[:16])
 }
 
-func fact(fields ...string) [sha256.Size]byte {
-	text := make([]byte, 0, 256)
-	for _, field := range fields {
-		text = strconv.AppendInt(text, int64(len(field)), 10)
-		text = append(append(text, ':'), field...)
-	}
-	return sha256.Sum256(text)
-}
+func idOrPath(r Ref) string { return cmp.Or(r.ID, "path "+string(r.Path)) }
 
-func (r Ref) identity() string {
-	if r.ID == "" {
-		return "path " + string(r.Path)
-	}
-	return r.ID
-}
-
-func (c Change) endValue() []string {
-	action := c.Action
-	if action == schema.ActionRename {
-		action = schema.ActionMove // the same end value is the same change, wherever it starts
-	}
-	fields := []string{string(action), string(c.Kind), c.identity(), c.Parent.identity(), c.Name, c.Role, c.PrincipalID}
-	for _, update := range c.Updates {
+func (id Identity) fact() [sha256.Size]byte {
+	fields := []string{string(id.Action), string(id.Object.Kind), idOrPath(id.Object), idOrPath(id.Parent), id.Name, id.Right.Role, id.PrincipalID}
+	for _, update := range id.Updates {
 		fields = append(fields, update.Key, update.To)
 	}
-	if action == schema.ActionCreate && c.Settings.OpensIPAllowlist() {
-		fields = append(fields, "open_ip_allowlist")
+	if id.Action == schema.ActionCreate {
+		fields = append(fields, id.Switches...)
 	}
-	return fields
+	return fingerprint.Of(fields...)
 }

@@ -37,11 +37,22 @@ func newDirectory(accounts []schema.Account) directory {
 	return dir
 }
 
-func (dir directory) resolve(spelling schema.Principal) (schema.Principal, error) {
+// resolve returns the name of the account that spelling means. A principal whom
+// the service does not know keeps the spelling as its name, beside the error, so
+// that the comparison can go on. An ambiguous one has no name.
+func (c *comparison) resolve(spelling schema.Principal) (schema.Principal, error) {
+	dir := c.directory
 	switch names := dir.spellings[spelling]; len(names) {
 	case 1:
 		return names[0], nil
 	case 0:
+		dir.accounts[spelling] = schema.Account{Name: spelling}
+		if id, byID := strings.CutPrefix(string(spelling), "id:"); byID {
+			dir.accounts[spelling] = schema.Account{ID: id}
+		}
+		if c.Offline {
+			return spelling, nil
+		}
 		known := func(yield func(string) bool) {
 			for name := range dir.spellings {
 				if !yield(string(name)) {
@@ -49,7 +60,7 @@ func (dir directory) resolve(spelling schema.Principal) (schema.Principal, error
 				}
 			}
 		}
-		return "", fmt.Errorf("%s is not in the organization; %s", spelling,
+		return spelling, fmt.Errorf("%s is not in the organization; %s", spelling,
 			suggest.Or(string(spelling), known, "check the spelling, or add them to the organization first"))
 	default:
 		ids := make([]string, len(names))
@@ -69,13 +80,16 @@ func (c *comparison) resolveExempt() {
 		for _, name := range c.directory.spellings[spelling] {
 			c.exempt[name] = true
 		}
+		if c.Offline {
+			c.exempt[spelling] = true
+		}
 	}
 	if c.Desired.Actor == "" {
 		return
 	}
-	actor, err := c.directory.resolve(c.Desired.Actor)
+	actor, err := c.resolve(c.Desired.Actor)
 	if err != nil {
-		c.errs.Addf(c.Desired.KeyPositions["actor"], "actor: %v", err)
+		c.failf(schema.CodeAmbiguous, c.Desired.KeyPositions["actor"], "actor: %v", err)
 		return
 	}
 	c.Actor, c.exempt[actor] = actor, true

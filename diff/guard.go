@@ -24,8 +24,8 @@ func (c *comparison) guardRemovals() {
 		}
 	}
 	if limit := c.Desired.Limits.Removals; removals > limit {
-		c.blockf("%d deletions and revocations are more than max_removals (%d); if they are meant, raise limits.max_removals or pass --allow-removals %d",
-			removals, limit, removals)
+		c.Report(schema.CodeTooManyRemovals.Block(schema.Position{}, "%d deletions and revocations are more than max_removals (%d); if they are meant, raise limits.max_removals or pass --allow-removals %d",
+			removals, limit, removals))
 	}
 }
 
@@ -34,7 +34,7 @@ func (c *comparison) guardEssentialRoles() {
 	for _, role := range c.rules.Roles {
 		isRole := func(right Right) bool { return right.Role == role.Name }
 		if role.Essential && slices.ContainsFunc(root.Before.Rights, isRole) && !slices.ContainsFunc(root.After.Rights, isRole) {
-			c.blockf("the plan removes the last %s; keep at least one under the top-level grants", role.Name)
+			c.Report(schema.CodeLastAdmin.Block(schema.Position{}, "the plan removes the last %s; keep at least one under the top-level grants", role.Name))
 		}
 	}
 }
@@ -42,11 +42,11 @@ func (c *comparison) guardEssentialRoles() {
 // guardUnknownActor assumes the worst: any service account that loses a role at
 // the root may be the one that applies.
 func (c *comparison) guardUnknownActor() {
-	c.warnf("the tree names no actor, so the roles of whoever applies it are neither checked nor protected; add actor: serviceAccount:NAME")
+	c.Report(schema.CodeNoActor.Warning(schema.Position{}, "the tree names no actor, so the roles of whoever applies it are neither checked nor protected; add actor: serviceAccount:NAME"))
 	root := c.Objects[0]
-	for _, right := range root.Before.rightsNotIn(root.After) {
+	for _, right := range before.grantedOnly(root, after) {
 		if strings.HasPrefix(string(right.Principal), "serviceAccount:") {
-			c.blockf("revoking %s from %s may lock orgtree out; name the actor in the tree", right.Role, right.Principal)
+			c.Report(schema.CodeLockout.Block(schema.Position{}, "revoking %s from %s may lock orgtree out; name the actor in the tree", right.Role, right.Principal))
 		}
 	}
 }

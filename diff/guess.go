@@ -61,8 +61,8 @@ func (c *comparison) warnAmbiguous(d *desiredNode, options []candidate) {
 		paths = append(paths, string(option.live.path))
 	}
 	slices.Sort(paths)
-	c.warnAt(d.Pos, "%s %s is taken to be new, as it is unclear whether it was %s; if it was, add moved_from: %s",
-		d.Kind.Noun(), d.path, strings.Join(paths, " or "), paths[0])
+	c.Report(schema.CodeNotMatched.Warning(d.Pos, "%s %s is taken to be new, as it is unclear whether it was %s; if it was, add moved_from: %s",
+		d.Kind.Noun(), d.path, strings.Join(paths, " or "), paths[0]))
 }
 
 // A candidate is a possible match.
@@ -126,7 +126,7 @@ type guessPool struct {
 func (c *comparison) newGuessPool() guessPool {
 	pool := guessPool{map[key][]*liveNode{}, map[content][]*liveNode{}, map[string]int{}}
 	for _, d := range c.desired.all {
-		if d.Kind == schema.Folder && (d.match == nil || d.ID != d.match.ID && !d.match.holdsUnlisted()) {
+		if d.Kind == schema.Folder && (d.match == nil || (d.ID == "" || d.ID != d.match.ID) && !d.match.holdsUnlisted()) {
 			for _, name := range d.names() {
 				pool.contenders[name]++
 			}

@@ -5,8 +5,9 @@ import (
 	"github.com/orgtree/orgtree/schema"
 )
 
-// shield marks what ignore.paths covers inside l, were l at path. It is called
-// for every path that l goes by, so that a rename exposes nothing.
+// shield marks the objects inside l that ignore.paths would cover if l were at
+// path. It is called with each path that l has, live and in the tree, so that
+// renaming l does not take its contents out from under a pattern.
 func (c *comparison) shield(l *liveNode, path schema.Path) {
 	if len(c.Desired.Ignore.Paths) == 0 {
 		return
@@ -42,6 +43,6 @@ func (c *comparison) warnExposed(l *liveNode) {
 		return
 	}
 	if path := l.object.After.Path; !c.ignores(l.Kind, path) {
-		c.warnf("ignored %s %s will be at %s, which ignore.paths does not cover; add that path, or later plans may manage it", l.Kind.Noun(), l.path, path)
+		c.Report(schema.CodeNoLongerIgnored.Warning(schema.Position{}, "ignored %s %s will be at %s, which ignore.paths does not cover; add that path, or later plans may manage it", l.Kind.Noun(), l.path, path))
 	}
 }

@@ -66,10 +66,11 @@ func (c *comparison) matchByID(d *desiredNode) {
 	}
 	l := c.live.byID[key{d.Kind, d.ID}]
 	switch {
+	case l == nil && c.Offline: // the base revision need not give the id
 	case l == nil:
-		c.warnAt(d.Pos, "%s %s: id %s is no longer live, so it is matched as if it had none; update or remove the id", d.Kind.Noun(), d.path, d.ID)
+		c.Report(schema.CodeStaleID.Warning(d.Pos, "%s %s: id %s is no longer live, so it is matched as if it had none; update or remove the id", d.Kind.Noun(), d.path, d.ID))
 	case l.match != nil || l.doomed:
-		c.errs.Addf(d.Pos, "%s %s: id %s is also listed elsewhere or in destroy; keep one of the two", d.Kind.Noun(), d.path, d.ID)
+		c.failf(schema.CodeAmbiguous, d.Pos, "%s %s: id %s is also listed elsewhere or in destroy; keep one of the two", d.Kind.Noun(), d.path, d.ID)
 	default:
 		c.claim(d, l, "matched by id")
 	}
@@ -166,7 +167,7 @@ func (c *comparison) claimOnly(d *desiredNode, candidates []*liveNode, reason st
 		for _, l := range candidates {
 			choices = append(choices, fmt.Sprintf("%s (at %s)", l.ID, l.path))
 		}
-		c.errs.Addf(d.Pos, "%d live %ss could be %s; say which with id: %s", len(candidates), d.Kind.Noun(), d.path, strings.Join(choices, " or "))
+		c.failf(schema.CodeAmbiguous, d.Pos, "%d live %ss could be %s; say which with id: %s", len(candidates), d.Kind.Noun(), d.path, strings.Join(choices, " or "))
 	}
 	c.claim(d, candidates[0], reason)
 }
@@ -174,10 +175,10 @@ func (c *comparison) claimOnly(d *desiredNode, candidates []*liveNode, reason st
 func (c *comparison) reportUnmatched(d *desiredNode) {
 	switch {
 	case d.match != nil:
-	case !c.rules.Kinds[d.Kind].Creatable:
-		c.impossible.Addf(d.Pos, "no live %s matches %s, and orgtree cannot create one; give its id or moved_from, or remove it", d.Kind.Noun(), d.path)
+	case !c.rules.Kinds[d.Kind].Creatable && !c.Offline:
+		c.failf(schema.CodeImpossible, d.Pos, "no live %s matches %s, and orgtree cannot create one; give its id or moved_from, or remove it", d.Kind.Noun(), d.path)
 	case d.MovedFrom != "":
-		c.warnAt(d.Pos, "%s %s will be created: moved_from finds no %s to move at %s", d.Kind.Noun(), d.path, d.Kind.Noun(), d.MovedFrom)
+		c.Report(schema.CodeStaleMovedFrom.Warning(d.Pos, "%s %s will be created: moved_from finds no %s to move at %s", d.Kind.Noun(), d.path, d.Kind.Noun(), d.MovedFrom))
 	}
 }
 
@@ -187,9 +188,9 @@ func (c *comparison) checkMatches() {
 		switch {
 		case l == nil:
 		case l.ignored:
-			c.errs.Addf(d.Pos, "%s %s lives at %s, which ignore.paths covers; narrow the pattern or stop listing it", d.Kind.Noun(), d.path, l.path)
+			c.failf(schema.CodeAmbiguous, d.Pos, "%s %s lives at %s, which ignore.paths covers; narrow the pattern or stop listing it", d.Kind.Noun(), d.path, l.path)
 		case l.Name != d.Name && c.rules.Kinds[d.Kind].NameIsIdentity:
-			c.errs.Addf(d.Pos, "%s %s is called %q and cannot be renamed to %q; restore its name", d.Kind.Noun(), l.ID, l.Name, d.Name)
+			c.failf(schema.CodeAmbiguous, d.Pos, "%s %s is called %q and cannot be renamed to %q; restore its name", d.Kind.Noun(), l.ID, l.Name, d.Name)
 		}
 	}
 }

@@ -1,9 +1,9 @@
 package diff
 
 import (
-	"cmp"
 	"slices"
 
+	"github.com/orgtree/orgtree/internal/access"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -53,16 +53,16 @@ func (l *liveNode) carryUnlisted() {
 func (c *comparison) liveRights(l *liveNode, include func(schema.Grant, Right) bool) []Right {
 	var rights []Right
 	for _, grant := range l.Grants {
-		name, err := c.directory.resolve(grant.Principal)
+		name, err := c.resolve(grant.Principal)
 		if err != nil {
-			c.errs.Addf(schema.Position{}, "the service's grants and accounts disagree: %v", err)
+			c.failf(schema.CodeAmbiguous, schema.Position{}, "the service's grants and accounts disagree: %v", err)
 			continue
 		}
-		if right := (Right{name, grant.Role, grant.Condition}); !c.rules.Role(grant.Role).Implicit && include(grant, right) {
+		if right := (Right{Principal: name, Role: grant.Role, Condition: grant.Condition}); !c.rules.Role(grant.Role).Implicit && include(grant, right) {
 			rights = append(rights, right)
 		}
 	}
-	return sortRights(rights)
+	return access.Sort(rights)
 }
 
 // desiredRights are those that the tree writes, and the live ones that are not
@@ -78,54 +78,23 @@ func (c *comparison) desiredRights(d *desiredNode) []Right {
 		})
 	}
 	for _, grant := range d.Grants {
-		name, err := c.directory.resolve(grant.Principal)
-		if err != nil {
-			c.errs.Addf(grant.Pos, "%v", err)
-		} else if !c.rules.Role(grant.Role).Implicit {
+		name, err := c.resolve(grant.Principal)
+		switch {
+		case name == "":
+			c.failf(schema.CodeAmbiguous, grant.Pos, "%v", err)
+			continue
+		case err != nil:
+			c.failf(schema.CodeUnknownPrincipal, grant.Pos, "%v", err)
+		}
+		if !c.rules.Role(grant.Role).Implicit {
 			rights = append(rights, Right{Principal: name, Role: grant.Role})
 		}
 	}
-	return sortRights(rights)
+	return access.Sort(rights)
 }
 
 // isUnwritable reports a live grant that no tree could hold, such as one of a
 // role newer than this release. Its absence from the tree says nothing.
 func (c *comparison) isUnwritable(d *desiredNode, right Right) bool {
 	return !slices.Contains(c.rules.Role(right.Role).Scopes, d.Kind)
-}
-
-func sortRights(rights []Right) []Right {
-	slices.SortFunc(rights, compareRights)
-	return slices.Compact(rights)
-}
-
-func compareRights(a, b Right) int {
-	if a.Principal != b.Principal {
-		return cmp.Compare(a.Principal, b.Principal)
-	}
-	return cmp.Or(cmp.Compare(a.Role, b.Role), cmp.Compare(a.Condition, b.Condition))
-}
-
-// grants reports whether the right is granted on the object itself in state s,
-// which may be nil.
-func (s *State) grants(right Right) bool {
-	if s == nil {
-		return false
-	}
-	_, found := slices.BinarySearchFunc(s.Rights, right, compareRights)
-	return found
-}
-
-// rightsNotIn returns the rights of s that other lacks. Either may be nil.
-func (s *State) rightsNotIn(other *State) []Right {
-	if s == nil {
-		return nil
-	}
-	var rights []Right
-	for _, right := range s.Rights {
-		if !other.grants(right) {
-			rights = append(rights, right)
-		}
-	}
-	return rights
 }

@@ -1,7 +1,7 @@
 package diff
 
 import (
-	"fmt"
+	"cmp"
 	"slices"
 	"strings"
 
@@ -16,9 +16,9 @@ func (c *comparison) markDestroyed() {
 		l := c.findDestroyable(line.ID)
 		switch {
 		case l == nil:
-			c.warnAt(line.Pos, "destroy: %s with id %s is not live; the line can be removed", line.Name, line.ID)
+			c.Report(schema.CodeStaleDestroy.Warning(line.Pos, "destroy: %s with id %s is not live; the line can be removed", line.Name, line.ID))
 		case l.Name != line.Name && l.Name != reserved.Retired(string(schema.Path("").Child(line.Name))):
-			c.errs.Addf(line.Pos, "destroy: id %s belongs to %s %s, not to %q; correct the name or the id", line.ID, l.Kind.Noun(), l.path, line.Name)
+			c.failf(schema.CodeAmbiguous, line.Pos, "destroy: id %s belongs to %s %s, not to %q; correct the name or the id", line.ID, l.Kind.Noun(), l.path, line.Name)
 		default:
 			l.doomed, l.destroyedAt = true, &line.Pos
 		}
@@ -59,13 +59,13 @@ func (c *comparison) decideFate(l *liveNode) (anchor *liveNode) {
 func (c *comparison) checkDestroyed(l, anchor *liveNode) *liveNode {
 	switch protected := l.Settings.DeleteProtection; {
 	case l.ignored:
-		c.errs.Addf(*l.destroyedAt, "destroy: %s %s is covered by ignore.paths; narrow the pattern or remove this line", l.Kind.Noun(), l.path)
+		c.failf(schema.CodeAmbiguous, *l.destroyedAt, "destroy: %s %s is covered by ignore.paths; narrow the pattern or remove this line", l.Kind.Noun(), l.path)
 		l.doomed, anchor = false, l
 	case anchor != nil:
-		c.blockf("%s %s cannot be destroyed while it holds %s %s, which orgtree does not delete; move or delete that first", l.Kind.Noun(), l.path, anchor.Kind.Noun(), anchor.path)
+		c.Report(schema.CodeNotEmpty.Block(schema.Position{}, "%s %s cannot be destroyed while it holds %s %s, which orgtree does not delete; move or delete that first", l.Kind.Noun(), l.path, anchor.Kind.Noun(), anchor.path))
 		l.doomed = false
 	case protected != nil && *protected:
-		c.blockf("%s %s has delete protection on; list it with delete_protection: false and apply that before destroying it", l.Kind.Noun(), l.path)
+		c.Report(schema.CodeProtected.Block(schema.Position{}, "%s %s has delete protection on; list it with delete_protection: false and apply that before destroying it", l.Kind.Noun(), l.path))
 	}
 	return anchor
 }
@@ -79,10 +79,12 @@ func (c *comparison) reportUnlisted() {
 		case l.match != nil || l.ignored || l.doomed:
 		case c.rules.Kinds[l.Kind].Unlisted == schema.FlagUntilDestroyed:
 			flagged = append(flagged, l)
-			c.Unlisted = append(c.Unlisted, Ref{l.Kind, l.ID, l.path})
-			c.warnf("%s %s is not in the tree and stays; list it, or to delete it add under destroy: %s: %s", l.Kind.Noun(), l.path, l.Name, l.ID)
+			ref := Ref{Kind: l.Kind, ID: l.ID, Path: l.path}
+			c.Unlisted = append(c.Unlisted, ref)
+			c.Report(schema.CodeUnlisted.Drift(schema.Position{}, "%s %s is not in the tree and stays; list it, or to delete it add under destroy: %s: %s",
+				l.Kind.Noun(), l.path, l.Name, cmp.Or(l.ID, "ID")).About(ref))
 		case l.keptBy != nil && l.parent.keptBy == nil:
-			c.warnf("%s %s is not in the tree, but stays because it holds %s %s", l.Kind.Noun(), l.path, l.keptBy.Kind.Noun(), l.keptBy.path)
+			c.Report(schema.CodeKeptAlive.Warning(schema.Position{}, "%s %s is not in the tree, but stays because it holds %s %s", l.Kind.Noun(), l.path, l.keptBy.Kind.Noun(), l.keptBy.path))
 		}
 	}
 	c.warnOfAttemptedRenames(flagged)
@@ -95,12 +97,12 @@ func (c *comparison) warnOfAttemptedRenames(unlisted []*liveNode) {
 	for _, l := range slices.Backward(unlisted) {
 		beside[l.parent.object] = l
 	}
-	var warnings []string
+	var first Diff
 	for _, d := range c.desired.all[1:] {
 		if old := beside[d.parent.object]; old != nil && d.match == nil && d.Kind == old.Kind {
-			warnings = append(warnings, fmt.Sprintf("NOT A RENAME: a %[1]s cannot be renamed, so %[2]s will be a new, empty %[1]s, and %[3]s stays as it is",
+			first.Report(schema.CodeNotARename.Warning(schema.Position{}, "NOT A RENAME: a %[1]s cannot be renamed, so %[2]s will be a new, empty %[1]s, and %[3]s stays as it is",
 				d.Kind.Noun(), d.path, old.path))
 		}
 	}
-	c.Warnings = slices.Concat(warnings, c.Warnings)
+	c.Findings, c.Warnings = append(first.Findings, c.Findings...), append(first.Warnings, c.Warnings...)
 }

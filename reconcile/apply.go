@@ -3,6 +3,7 @@ package reconcile
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/orgtree/orgtree/diff"
@@ -42,8 +43,32 @@ func (r Result) Err() error {
 	return nil
 }
 
-// Apply runs the steps of a plan that is not blocked, each as soon as those
-// that it depends on are done. A failure holds back only what depends on it.
+// ErrBlocked is the error for a plan that must not be applied.
+var ErrBlocked = errors.New("the plan is blocked, and nothing was changed")
+
+// ApplyPlan carries out a plan as [Apply] does, but first refuses one that is
+// blocked or offline, and runs the backend's preflight. If it fails before the
+// first write, the result is empty.
+func ApplyPlan(ctx context.Context, backend Backend, plan *Plan, progress func(Outcome)) (Result, error) {
+	switch {
+	case len(plan.Blocked) > 0:
+		return Result{}, ErrBlocked
+	case plan.Offline:
+		return Result{}, errors.New("an offline plan cannot be applied, and nothing was changed")
+	case len(plan.Steps) == 0:
+		return Result{}, nil
+	}
+	if err := backend.Preflight(ctx, plan); err != nil {
+		return Result{}, fmt.Errorf("nothing was changed: %w", err)
+	}
+	result := Apply(ctx, backend, plan.Steps, progress)
+	return result, result.Err()
+}
+
+// Apply runs steps without any check; most programs want [ApplyPlan].
+//
+// Each step starts as soon as those that it depends on are done. A failure
+// holds back only what depends on it.
 // Once ctx is cancelled no step starts, and Apply waits for those under way.
 // It calls progress, if not nil, as each step ends, one call at a time.
 func Apply(ctx context.Context, backend Backend, steps []Step, progress func(Outcome)) Result {

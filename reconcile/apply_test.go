@@ -18,8 +18,11 @@ import (
 // A doer is a backend that only does steps.
 type doer struct {
 	reconcile.Backend
-	do func(reconcile.Step) error
+	do        func(reconcile.Step) error
+	preflight error
 }
+
+func (d doer) Preflight(context.Context, *reconcile.Plan) error { return d.preflight }
 
 func (d doer) Do(_ context.Context, step reconcile.Step) (string, error) {
 	return "id of " + string(step.Path), d.do(step)
@@ -98,4 +101,24 @@ func TestSlowCreationsOverlap(t *testing.T) {
 			t.Errorf("%d creations of an hour each took %s", len(result.Done), took)
 		}
 	})
+}
+
+func TestApplyPlanWritesNothingUnlessThePlanMayRun(t *testing.T) {
+	denied := errors.New("denied")
+	for name, tc := range map[string]struct {
+		desired         string
+		preflight, want error
+		writes          int
+	}{
+		"a blocked plan":     {"folders: {}\nlimits: {max_removals: 0}", nil, reconcile.ErrBlocked, 0},
+		"a failed preflight": {"folders: {}", denied, denied, 0},
+		"neither":            {"folders: {}", nil, nil, 1},
+	} {
+		writes := 0
+		backend := doer{preflight: tc.preflight, do: func(reconcile.Step) error { writes++; return nil }}
+		_, err := reconcile.ApplyPlan(t.Context(), backend, order(t, treetest.Live(t, "folders: {Old: }"), tc.desired), nil)
+		if !errors.Is(err, tc.want) || writes != tc.writes {
+			t.Errorf("%s: got %d writes and %v, want %d and %v", name, writes, err, tc.writes, tc.want)
+		}
+	}
 }

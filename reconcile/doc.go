@@ -9,6 +9,6 @@
 // accepting an interruption, and goes on. Each step is applied to the model as
 // it is chosen, and records which earlier steps it relied on.
 //
-// [Apply] runs the steps on a [Backend], as many at a time as their
+// [ApplyPlan] runs the steps on a [Backend], as many at a time as their
 // dependencies allow.
 package reconcile

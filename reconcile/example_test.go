@@ -22,8 +22,8 @@ folders:
       FOLDER_MOVER: bob@example.com
 `
 
-// Two folders swap names, and one gets a grant. A backend would supply the
-// rules and the live state, and [reconcile.Apply] would run the steps on it.
+// Two folders swap names, and one gets a grant, on a service that is described
+// here by hand. The example of package backend uses a real one.
 func Example() {
 	folders := []schema.Kind{schema.Folder}
 	rules := &schema.Rules{

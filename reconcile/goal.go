@@ -10,9 +10,9 @@ import (
 // checkGoal returns the rules that the end state would break. A valid tree can
 // break them, because unlisted and ignored objects count too. A breach that
 // the changes do not add to is none of their business.
-func (m *model) checkGoal() []string {
+func (m *model) checkGoal() []schema.Finding {
 	var (
-		breaches   []string
+		breaches   []schema.Finding
 		names      = make(map[nameKey]*node, len(m.nodes))
 		children   = map[*node][]*node{}
 		folders    []*node
@@ -29,22 +29,22 @@ func (m *model) checkGoal() []string {
 		}
 		if key, unique := n.nameKey(parent, n.After.Name); unique {
 			if other := names[key]; other != nil && (!n.isFinished() || !other.isFinished()) {
-				breaches = append(breaches, fmt.Sprintf("%s and %s would have one name; rename or move one of them", other.origin(), n.origin()))
+				breaches = append(breaches, schema.CodeIllegalEndState.Block(schema.Position{}, "%s and %s would have one name; rename or move one of them", other.origin(), n.origin()))
 			}
 			names[key] = n
 		}
 		if depth := goal.depth(n); n.rules.IsLevel && depth > m.limits.Depth && depth > start.depth(n.start.parent)+1 {
-			breaches = append(breaches, fmt.Sprintf("%s would be %d levels deep, and the limit is %d; move it or an ancestor higher", n.origin(), depth, m.limits.Depth))
+			breaches = append(breaches, schema.CodeIllegalEndState.Block(schema.Position{}, "%s would be %d levels deep, and the limit is %d; move it or an ancestor higher", n.origin(), depth, m.limits.Depth))
 		}
 	}
 	for _, n := range m.nodes {
 		if inside := children[n]; len(inside) > m.limits.Children && firstStrayIn(inside) != nil {
-			breaches = append(breaches, fmt.Sprintf("%s would have %d children%s, and max_children is %d",
+			breaches = append(breaches, schema.CodeIllegalEndState.Block(schema.Position{}, "%s would have %d children%s, and max_children is %d",
 				n.ref().Describe(), len(inside), unlistedAmong(inside), m.limits.Children))
 		}
 	}
 	if addsFolder && len(folders) > m.limits.Folders {
-		breaches = append(breaches, fmt.Sprintf("there would be %d folders%s, and max_folders is %d", len(folders), unlistedAmong(folders), m.limits.Folders))
+		breaches = append(breaches, schema.CodeIllegalEndState.Block(schema.Position{}, "there would be %d folders%s, and max_folders is %d", len(folders), unlistedAmong(folders), m.limits.Folders))
 	}
 	return breaches
 }

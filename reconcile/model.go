@@ -159,12 +159,19 @@ func (n *node) nameKey(parent *node, name string) (nameKey, bool) {
 	return nameKey{parent, n.rules.Namespace, name}, unique
 }
 
+// A refKey finds the node of a change. In an offline plan, where objects have no
+// ids, one that is deleted may have the same Ref as one that takes its place.
+type refKey struct {
+	diff.Ref
+	deleted bool
+}
+
 // A model is the service as the steps so far leave it.
 type model struct {
 	rules  *schema.Rules
 	limits schema.Limits
 	nodes  []*node // the root first
-	byRef  map[diff.Ref]*node
+	byRef  map[refKey]*node
 	rights rightTable
 	// names holds a list, because a live state may break the rule.
 	names   map[nameKey][]*node
@@ -175,7 +182,7 @@ func newModel(d *diff.Diff) *model {
 	m := &model{
 		rules:  d.Desired.Rules,
 		limits: d.Desired.Limits,
-		byRef:  make(map[diff.Ref]*node, len(d.Objects)),
+		byRef:  make(map[refKey]*node, len(d.Objects)),
 		rights: rightTable{rules: d.Desired.Rules, all: map[diff.Right]*right{}},
 		names:  make(map[nameKey][]*node, len(d.Objects)),
 	}
@@ -186,7 +193,10 @@ func newModel(d *diff.Diff) *model {
 			kinds[o.Kind] = new(m.rules.Kinds[o.Kind])
 		}
 		n := &node{Object: o, rules: kinds[o.Kind]}
-		nodes[o], m.byRef[o.Ref()], m.nodes = n, n, append(m.nodes, n)
+		nodes[o], m.nodes = n, append(m.nodes, n)
+		if key := (refKey{o.Ref(), o.After == nil}); o.Desired != nil || m.byRef[key] == nil {
+			m.byRef[key] = n
+		}
 	}
 	for _, n := range m.nodes {
 		if n.After != nil {

@@ -15,7 +15,7 @@ import (
 func Order(d *diff.Diff) *Plan {
 	plan := &Plan{Diff: *d}
 	// Clipped, so that adding to them leaves d as it is.
-	plan.Warnings, plan.Blocked = slices.Clip(d.Warnings), slices.Clip(d.Blocked)
+	plan.Findings, plan.Warnings, plan.Blocked = slices.Clip(d.Findings), slices.Clip(d.Warnings), slices.Clip(d.Blocked)
 
 	p := newPlanner(plan)
 	obstacles := p.checkGoal()
@@ -24,7 +24,7 @@ func Order(d *diff.Diff) *Plan {
 	}
 	if len(obstacles) > 0 {
 		plan.Steps, plan.Interruptions = nil, nil
-		plan.Blocked = append(plan.Blocked, obstacles...)
+		plan.Report(obstacles...)
 		return plan
 	}
 	p.reportMissingRoles()
@@ -65,7 +65,7 @@ func newPlanner(plan *Plan) *planner {
 }
 
 // run does every task, or returns why it cannot.
-func (p *planner) run() (obstacles []string) {
+func (p *planner) run() (obstacles []schema.Finding) {
 	for i := 0; i < len(p.tasks); {
 		switch t := p.tasks[i]; {
 		case len(p.ready) > 0:
@@ -74,7 +74,7 @@ func (p *planner) run() (obstacles []string) {
 			i++
 		default:
 			if cycle := p.advance(t); cycle != nil && !p.breakCycle(cycle) {
-				return []string{explain(cycle)}
+				return []schema.Finding{explain(cycle)}
 			}
 		}
 	}
@@ -141,11 +141,11 @@ func (p *planner) finish(t *task) {
 	p.ready.wake(&t.finished)
 }
 
-func explain(cycle []wait) string {
+func explain(cycle []wait) schema.Finding {
 	var parts []string
 	for _, w := range cycle {
 		parts = append(parts, fmt.Sprintf("%s is held up by %s", w.task.node.describe(), w.rule))
 	}
-	return "found no legal order: " + strings.Join(parts, ", and ") +
-		", with no place to park anything meanwhile; make room first, or split the change in two"
+	return schema.CodeNoOrder.Block(schema.Position{},
+		"found no legal order: %s, with no place to park anything meanwhile; make room first, or split the change in two", strings.Join(parts, ", and "))
 }

@@ -134,7 +134,7 @@ func (p *planner) parkedName(n, spot *node) string {
 
 // isPinned reports whether a later run would match n wherever it is.
 func (n *node) isPinned() bool {
-	return n.Desired != nil && n.Live != nil && n.Desired.ID == n.Live.ID
+	return n.Desired != nil && n.Live != nil && n.Desired.ID != "" && n.Desired.ID == n.Live.ID
 }
 
 // temporaryName tells a later run which object n is.

@@ -6,7 +6,7 @@ import (
 	"github.com/orgtree/orgtree/diff"
 )
 
-// A Plan is a diff and the steps that carry it out. Its Warnings and Blocked
+// A Plan is a diff and the steps that carry it out. Its findings
 // include what ordering found. If there is no legal order it is blocked, and
 // has changes but no steps.
 type Plan struct {
@@ -17,6 +17,10 @@ type Plan struct {
 	// Duration is how long the service's move quotas make the steps take.
 	Duration time.Duration
 }
+
+// IsEmpty reports whether p asks for nothing. Its steps alone do not tell: a
+// plan that found no order has none.
+func (p *Plan) IsEmpty() bool { return len(p.Steps) == 0 && len(p.Changes) == 0 }
 
 // A Step is one write. The steps of a plan may run in any order or overlap
 // that respects DependsOn.

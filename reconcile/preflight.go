@@ -61,7 +61,8 @@ func (a *actor) holds(at moment, n *node, roles []string) (grant reach, ok bool)
 // authorize checks s against the roles that the actor holds at this point on
 // each of the scopes, and ties s to the steps that give and take those roles.
 func (p *planner) authorize(s *Step, scopes ...*node) {
-	if p.actor.name == "" {
+	// An offline plan cannot know the actor's roles: the files need not list them.
+	if p.actor.name == "" || p.plan.Offline {
 		return
 	}
 	for _, need := range p.rules.Needs {
@@ -112,11 +113,11 @@ func (p *planner) reportMissingRoles() {
 	for _, lack := range p.actor.shortfalls {
 		steps := listSteps(slices.Compact(lack.steps))
 		if lack.disputed {
-			p.plan.Warnings = append(p.plan.Warnings, fmt.Sprintf(
+			p.plan.Report(schema.CodeMissingRole.Warning(schema.Position{},
 				"%s may be refused: %s lacks %s on %s, and the vendor's sources disagree on whether its other roles are enough",
 				steps, p.actor.name, lack.roles, lack.scope.ref().Describe()))
 		} else {
-			p.plan.Blocked = append(p.plan.Blocked, fmt.Sprintf(
+			p.plan.Report(schema.CodeMissingRole.Block(schema.Position{},
 				"%s would be refused: %s lacks %s on %s; grant it there or higher up",
 				steps, p.actor.name, lack.roles, lack.scope.ref().Describe()))
 		}
@@ -143,12 +144,12 @@ func (p *planner) reportLockout() {
 			if need.Kind != row.Kind || !slices.Contains(need.AnyOf, row.Role) {
 				return false
 			}
-			_, stillHeld := p.actor.holds(goal, p.byRef[row.Ref], need.AnyOf)
+			_, stillHeld := p.actor.holds(goal, p.byRef[refKey{row.Ref, false}], need.AnyOf)
 			return !stillHeld
 		}
-		if slices.ContainsFunc(p.rules.Needs, locksOut) {
+		if !p.plan.Offline && slices.ContainsFunc(p.rules.Needs, locksOut) {
 			reported[row.Right] = true
-			p.plan.Blocked = append(p.plan.Blocked, fmt.Sprintf(
+			p.plan.Report(schema.CodeLockout.Block(schema.Position{},
 				"the plan locks the actor out: %s would lose %s on %s; grant it that role there or higher up",
 				p.actor.name, row.Role, row.Describe()))
 		}

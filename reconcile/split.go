@@ -1,6 +1,7 @@
 package reconcile
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -102,7 +103,7 @@ func (p *planner) takeOut(piece, spot *node, reason string) bool {
 // holdingFolder returns the folder in spot for what must return to home,
 // creating it if need be and if the limits allow.
 func (p *planner) holdingFolder(home, spot *node) *node {
-	name := reserved.Holding(home.Live.ID)
+	name := reserved.Holding(cmp.Or(home.Live.ID, "ID of "+string(home.Before.Path))) // an offline plan has no ids
 	hold := &node{Object: &diff.Object{Kind: schema.Folder, Temporary: true}, rules: home.rules}
 	if existing := p.holder(hold, spot, name); existing != nil {
 		return existing

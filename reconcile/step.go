@@ -158,7 +158,7 @@ func (n *node) isProgress(parent *node, name string) bool {
 
 func (p *planner) warnAtSizeLimit(s *Step, n *node) {
 	if limit := p.rules.MoveSize; limit > 0 && n.size == limit {
-		p.plan.Warnings = append(p.plan.Warnings, fmt.Sprintf(
+		p.plan.Report(schema.CodeMoveAtLimit.Warning(schema.Position{},
 			"step %d moves %s with exactly %d objects in it; the service refuses that if it counts the folder too",
 			s.Number, s.Describe(), limit))
 	}

@@ -62,7 +62,7 @@ func (p *planner) phase(t *task) phase {
 
 func (p *planner) addTasks(changes []diff.Change) {
 	for _, change := range changes {
-		t := &task{Change: change, node: p.byRef[change.Ref]}
+		t := &task{Change: change, node: p.byRef[refKey{change.Ref, change.Action == schema.ActionDelete}]}
 		switch change.Action {
 		case schema.ActionGrant, schema.ActionRevoke:
 			t.right = p.rights.get(diff.Right{Principal: change.Principal, Role: change.Role})

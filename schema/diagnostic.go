@@ -10,8 +10,9 @@ import (
 // A Position is a place in a file. Lines and columns count from 1; zero means
 // unknown.
 type Position struct {
-	File         string
-	Line, Column int
+	File   string `json:"file"`
+	Line   int    `json:"line"`
+	Column int    `json:"column"`
 }
 
 // String returns as much of "file:line:column" as is known.

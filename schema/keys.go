@@ -21,6 +21,17 @@ type section struct {
 // sections are in the order that [Marshal] writes them.
 var sections = []section{{"team_folders", TeamFolder}, {"clusters", Cluster}, {"assets", Asset}, {"folders", Folder}}
 
+// Section returns the key that lists objects of the kind in a tree file, or
+// nothing if no key does.
+func (k Kind) Section() string {
+	for _, s := range sections {
+		if s.kind == k {
+			return s.key
+		}
+	}
+	return ""
+}
+
 func sectionKind(key string) (Kind, bool) {
 	for _, s := range sections {
 		if s.key == key {

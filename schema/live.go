@@ -11,6 +11,17 @@ type Live struct {
 	Accounts []Account
 	// Warnings say where the reading may fall short.
 	Warnings []string
+	// Findings are whatever else the reader saw that a plan must mention.
+	Findings []Finding
+}
+
+// AllFindings returns the warnings as findings, and then the findings.
+func (l *Live) AllFindings() []Finding {
+	var all []Finding
+	for _, warning := range l.Warnings {
+		all = append(all, CodeIncompleteRead.Warning(Position{}, "%s", warning))
+	}
+	return append(all, l.Findings...)
 }
 
 // An Account is a principal that the service knows.

@@ -13,11 +13,10 @@ import (
 var (
 	// identityKeys are added beside an include rather than in its file.
 	identityKeys = []string{"id", "name", "moved_from"}
-	sectionKeys  = map[schema.Kind]string{
-		schema.TeamFolder: "team_folders", schema.Folder: "folders", schema.Cluster: "clusters", schema.Asset: "assets",
-	}
 	// fieldOrder places a new field. The empty key stands for all the others.
-	fieldOrder = []string{"id", "name", "moved_from", "", "grants", "team_folders", "clusters", "assets", "folders", "ignore", "destroy", "limits"}
+	fieldOrder = []string{"id", "name", "moved_from", "", "grants",
+		schema.TeamFolder.Section(), schema.Cluster.Section(), schema.Asset.Section(), schema.Folder.Section(),
+		"ignore", "destroy", "limits"}
 )
 
 func compareFields(a, b string) int {
@@ -81,6 +80,6 @@ func render(rules *schema.Rules, n *schema.Node) (*yaml.Node, error) {
 	if len(problems) > 0 {
 		return nil, problems[0]
 	}
-	section, _ := yamlfile.Find(document.Root, sectionKeys[n.Kind])
+	section, _ := yamlfile.Find(document.Root, n.Kind.Section())
 	return yamlfile.Entries(section.Value)[0].Value, nil
 }

@@ -13,6 +13,7 @@ import (
 	"gopkg.in/yaml.v3"
 
 	"github.com/orgtree/orgtree/internal/syntax/yamlfile"
+	"github.com/orgtree/orgtree/schema"
 )
 
 // A fileSet holds the files of a tree while they are edited.
@@ -61,7 +62,7 @@ func (e entry) included() (string, bool) {
 }
 
 // folderKeys are the sections whose entries may have an include.
-var folderKeys = []string{"team_folders", "folders"}
+var folderKeys = []string{schema.TeamFolder.Section(), schema.Folder.Section()}
 
 // subfolders returns the entries of the folders that are written inside e.
 func (e entry) subfolders() []entry {

@@ -17,10 +17,10 @@ func (u *updater) editGrants(o *diff.Object, e entry) {
 	if slices.Equal(o.Before.Rights, o.After.Rights) {
 		return
 	}
-	lost := map[string][]string{} // account ids, by role
+	lost := map[string][]string{} // account keys, by role
 	for _, right := range o.After.Rights {
 		if !slices.Contains(o.Before.Rights, right) {
-			lost[right.Role] = append(lost[right.Role], u.diff.Accounts[right.Principal].ID)
+			lost[right.Role] = append(lost[right.Role], u.accountKey(right.Principal))
 		}
 	}
 	// Gains come first, so that a role that changes hands keeps its line.
@@ -98,7 +98,7 @@ func (u *updater) survivors(typed string, lost []string) []schema.Principal {
 		members = []schema.Principal{principal}
 	}
 	survivors := slices.DeleteFunc(slices.Clone(members), func(p schema.Principal) bool {
-		return slices.Contains(lost, cmp.Or(u.accountID(p), departedID(p)))
+		return slices.Contains(lost, u.accountKey(p))
 	})
 	if len(survivors) == len(members) {
 		return nil
@@ -109,7 +109,14 @@ func (u *updater) survivors(typed string, lost []string) []schema.Principal {
 // hasDeparted reports whether the tree grants to a principal that the service
 // does not know.
 func (u *updater) hasDeparted(principal schema.Principal) bool {
-	return u.diff.Accounts[principal].ID == departedID(principal)
+	_, granted := u.diff.Accounts[principal]
+	return granted && u.accountIDs[principal] == nil
+}
+
+// accountKey is the same for every spelling of one account: its id, or for
+// someone who has left, the name that the tree knows them by.
+func (u *updater) accountKey(principal schema.Principal) string {
+	return cmp.Or(u.accountID(principal), string(principal))
 }
 
 // editTeams takes those who have left out of the teams, which then stay in use.

@@ -46,7 +46,7 @@ func (u *updater) detach(o *diff.Object, e entry) error {
 			continue
 		}
 		if n.Kind != schema.UserFolder {
-			field := u.files.field(e, sectionKeys[n.Kind])
+			field := u.files.field(e, n.Kind.Section())
 			section := field.Open(yaml.MappingNode)
 			items := section.Items()
 			i := slices.IndexFunc(items, func(it *yamlfile.Item) bool { return it.Line == n.Pos.Line && it.Column == n.Pos.Column })
@@ -96,14 +96,14 @@ func (u *updater) refreshSection(o *diff.Object, e entry, kind schema.Kind) erro
 		// At the top level, even an empty section says what the tree manages.
 		lostChild := o.Desired != nil && slices.ContainsFunc(o.Desired.Children, func(n *schema.Node) bool { return n.Kind == kind && u.stale[u.byDesired[n]] })
 		if lostChild && e != u.files.top() {
-			u.files.prune(e, sectionKeys[kind])
+			u.files.prune(e, kind.Section())
 		}
 		return nil
 	}
 	if kind == schema.UserFolder {
 		return u.refresh(children[0], e)
 	}
-	field := u.files.field(e, sectionKeys[kind])
+	field := u.files.field(e, kind.Section())
 	for _, child := range children {
 		if child.Desired == nil {
 			if err := u.createEntry(child, field.file); err != nil {

@@ -21,8 +21,10 @@ import (
 // compared with live: if that leaves anything to do, Update fails instead.
 func Update(dir fs.FS, tree *schema.Tree, live *schema.Live) (map[string][]byte, error) {
 	s := newScribe(tree.Rules, live)
-	d, err := compareLeniently(tree, live, s)
-	if err != nil {
+	// Much drift cannot be undone by an apply: storage has grown, an asset is gone,
+	// a person has left. That is an error beside the Diff, and no matter here.
+	d, err := diff.Compare(tree, live)
+	if d == nil {
 		return nil, err
 	}
 	for _, o := range d.Objects {
@@ -40,34 +42,6 @@ func Update(dir fs.FS, tree *schema.Tree, live *schema.Live) (map[string][]byte,
 	}
 	return verify(files, tree, live)
 }
-
-// compareLeniently matches the tree with live as if any change could be made.
-// Much drift cannot be undone by an apply, and so has no ordinary diff: storage
-// has grown, an asset is gone, a person has left.
-func compareLeniently(tree *schema.Tree, live *schema.Live, s *scribe) (*diff.Diff, error) {
-	rules := *tree.Rules
-	rules.Settings, rules.Kinds = nil, maps.Clone(rules.Kinds)
-	for kind, k := range rules.Kinds {
-		k.Name, k.Creatable = nil, true
-		rules.Kinds[kind] = k
-	}
-	lenient, known := *tree, *live
-	lenient.Rules, known.Accounts = &rules, slices.Clone(live.Accounts)
-
-	departed := map[schema.Principal]bool{}
-	for _, n := range tree.Root.All() {
-		for _, g := range n.Grants {
-			if s.accountIDs[g.Principal] == nil && !departed[g.Principal] {
-				departed[g.Principal] = true
-				known.Accounts = append(known.Accounts, schema.Account{ID: departedID(g.Principal), Name: g.Principal})
-			}
-		}
-	}
-	return diff.Compare(&lenient, &known)
-}
-
-// departedID stands in for the id of a principal that the service does not know.
-func departedID(principal schema.Principal) string { return "departed " + string(principal) }
 
 // verify returns the files that changed and are still in use.
 func verify(files *fileSet, tree *schema.Tree, live *schema.Live) (map[string][]byte, error) {

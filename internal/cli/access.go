@@ -10,8 +10,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/orgtree/orgtree/internal/access"
+	"github.com/orgtree/orgtree/internal/cloud/capability"
 	"github.com/orgtree/orgtree/internal/report"
 	"github.com/orgtree/orgtree/internal/syntax/suggest"
+	"github.com/orgtree/orgtree/internal/workflow"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -73,14 +75,9 @@ func principals(tree *schema.Tree, text string) ([]schema.Principal, error) {
 // whom the tree or the question names, so that they show by name.
 func (a *app) liveAccess(ctx context.Context, tree *schema.Tree, who []schema.Principal) (*access.View, error) {
 	scope := *tree
-	scope.Root, scope.Ignore.Principals = nil, slices.Concat(tree.Ignore.Principals, who)
-	for _, n := range tree.Root.All() {
-		a.connector.UserFolder = a.connector.UserFolder || n.Kind == schema.UserFolder
-		for _, grant := range n.Grants {
-			scope.Ignore.Principals = append(scope.Ignore.Principals, grant.Principal)
-		}
-	}
-	live, err := a.read(ctx, &scope)
+	scope.Root = nil
+	a.connector.UserFolder = slices.ContainsFunc(tree.Root.Children, func(n *schema.Node) bool { return n.Kind == schema.UserFolder })
+	live, err := a.read(ctx, &scope, capability.ReadOptions{LookUp: append(workflow.Principals(tree), who...)})
 	if err != nil {
 		return nil, err
 	}

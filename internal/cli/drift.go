@@ -28,16 +28,16 @@ It exits with status 0 for no drift, 2 for drift and 1 for an error.`,
 		if err != nil {
 			return err
 		}
-		drift, err := workflow.DetectDrift(cmd.Context(), reader, tree)
+		found, _, err := workflow.Drift(cmd.Context(), reader, tree)
 		if err != nil {
 			return err
 		}
 		if *format == "json" {
-			err = report.DriftJSON(a.out.Out, drift)
+			err = report.DriftJSON(a.out.Out, found)
 		} else {
-			a.out.Drift(drift)
+			a.out.Drift(found)
 		}
-		if err == nil && len(drift.Findings) > 0 {
+		if err == nil && len(found.Differences) > 0 {
 			return errDiffers
 		}
 		return err

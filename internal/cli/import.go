@@ -14,6 +14,7 @@ import (
 
 	"github.com/orgtree/orgtree/internal/adopt"
 	"github.com/orgtree/orgtree/internal/cloud"
+	"github.com/orgtree/orgtree/internal/cloud/capability"
 	"github.com/orgtree/orgtree/internal/workflow"
 	"github.com/orgtree/orgtree/schema"
 )
@@ -60,7 +61,7 @@ func (a *app) importNew(ctx context.Context, f importFlags) error {
 	if err != nil {
 		return err
 	}
-	live, err := a.read(ctx, scope)
+	live, err := a.read(ctx, scope, capability.ReadOptions{})
 	if err != nil {
 		return err
 	}
@@ -114,12 +115,12 @@ func (a *app) importScope(f importFlags) (*schema.Tree, error) {
 	return scope, nil
 }
 
-func (a *app) read(ctx context.Context, tree *schema.Tree) (*schema.Live, error) {
+func (a *app) read(ctx context.Context, tree *schema.Tree, opts capability.ReadOptions) (*schema.Live, error) {
 	reader, err := a.connector.Reader(ctx, tree)
 	if err != nil {
 		return nil, err
 	}
-	return workflow.Read(ctx, reader, tree)
+	return workflow.Read(ctx, reader, tree, opts)
 }
 
 func (a *app) importUpdate(cmd *cobra.Command) error {
@@ -130,7 +131,7 @@ func (a *app) importUpdate(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	live, err := a.read(cmd.Context(), tree)
+	live, err := a.read(cmd.Context(), tree, capability.ReadOptions{})
 	if err != nil {
 		return err
 	}

@@ -12,7 +12,6 @@ import (
 	"github.com/orgtree/orgtree/internal/gitrepo"
 	"github.com/orgtree/orgtree/internal/report"
 	"github.com/orgtree/orgtree/internal/stored/planfile"
-	"github.com/orgtree/orgtree/internal/stored/review"
 	"github.com/orgtree/orgtree/internal/workflow"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
@@ -65,7 +64,7 @@ func (a *app) planCommand() *cobra.Command {
 		switch {
 		case len(plan.Blocked) > 0:
 			return errors.New("the plan is blocked, and cannot be applied")
-		case *detailed && !workflow.IsEmpty(plan):
+		case *detailed && !plan.IsEmpty():
 			return errDiffers
 		}
 		return nil
@@ -85,12 +84,12 @@ func (a *app) planLive(ctx context.Context, tree *schema.Tree, baseRev string) (
 	if err != nil {
 		return nil, err
 	}
-	plan, err := workflow.Plan(ctx, review.Reader(reader, base), tree)
+	plan, err := workflow.Plan(ctx, reader, tree, base)
 	if err != nil {
 		return nil, err
 	}
-	if err := review.MarkOrigins(plan, base); err != nil {
-		plan.Warnings = append(plan.Warnings, fmt.Sprintf("steps are not marked as change or drift: %v", err))
+	if err := workflow.MarkOrigins(plan, base); err != nil {
+		plan.Report(schema.CodeNoBase.Warning(schema.Position{}, "steps are not marked as change or drift: %v", err))
 	}
 	return plan, nil
 }
@@ -100,7 +99,7 @@ func (a *app) planOffline(tree *schema.Tree, baseRev string) (*reconcile.Plan, e
 	if err != nil {
 		return nil, err
 	}
-	return review.Offline(tree, base)
+	return workflow.Offline(tree, base)
 }
 
 // baseTree returns nil for a tree that is new since rev.

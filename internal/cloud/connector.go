@@ -32,12 +32,12 @@ type Connector struct {
 
 // Reader returns a client that cannot write.
 func (c *Connector) Reader(ctx context.Context, tree *schema.Tree) (reconcile.Reader, error) {
-	return c.connect(ctx, tree, true)
+	return c.Connect(ctx, tree, true)
 }
 
 // Backend returns a client that can write.
 func (c *Connector) Backend(ctx context.Context, tree *schema.Tree) (reconcile.Backend, error) {
-	return c.connect(ctx, tree, false)
+	return c.Connect(ctx, tree, false)
 }
 
 // Close stops the sandbox, if one was started.
@@ -47,7 +47,8 @@ func (c *Connector) Close() {
 	}
 }
 
-func (c *Connector) connect(ctx context.Context, tree *schema.Tree, readOnly bool) (reconcile.Backend, error) {
+// Connect returns a client that, if readOnly, refuses every write before it is sent.
+func (c *Connector) Connect(ctx context.Context, tree *schema.Tree, readOnly bool) (reconcile.Backend, error) {
 	s, err := serviceOf(tree)
 	if err != nil {
 		return nil, err

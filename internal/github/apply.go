@@ -61,10 +61,10 @@ func (r *run) applyReviewed(ctx context.Context, tree *schema.Tree, merges []*me
 		return nil, result, err
 	}
 	reviews := r.gatherReviews(ctx, merges)
-	if plan, err = workflow.Plan(ctx, review.Reader(backend, reviews.bases...), tree); err != nil {
+	if plan, err = workflow.Plan(ctx, backend, tree, reviews.bases...); err != nil {
 		return nil, result, err
 	}
-	if err := r.publish(plan); err != nil || workflow.IsEmpty(plan) {
+	if err := r.publish(plan); err != nil || plan.IsEmpty() {
 		return plan, result, err
 	}
 	if err := r.approve(plan, reviews); err != nil {

@@ -54,11 +54,10 @@ func (r *run) survey(ctx context.Context) (*survey, error) {
 	if err != nil {
 		return nil, err
 	}
-	live, err := workflow.Read(ctx, reader, tree)
-	if err != nil {
+	drift, live, err := workflow.Drift(ctx, reader, tree)
+	if live == nil {
 		return nil, err
 	}
-	drift, err := workflow.DriftAgainst(ctx, reader, tree, live)
 	if err == nil {
 		err = drift.Irreversible
 	}
@@ -71,14 +70,14 @@ func (r *run) survey(ctx context.Context) (*survey, error) {
 	r.print(func(t report.Terminal) { t.Drift(drift) })
 
 	var patch string
-	s := &survey{tree: tree, found: len(drift.Findings) > 0, render: func(m report.Markdown) string { return m.Drift(drift, patch) }}
+	s := &survey{tree: tree, found: len(drift.Differences) > 0, render: func(m report.Markdown) string { return m.Drift(drift, patch) }}
 	if s.found {
 		if patch, err = r.acceptingPatch(tree, live); err != nil {
-			drift.Plan.Warnings = append(drift.Plan.Warnings, "import --update cannot accept this drift: "+err.Error())
+			drift.Plan.Report(schema.CodeCannotAccept.Warning(schema.Position{}, "import --update cannot accept this drift: %v", err))
 		}
 	}
 	essence := []string{drift.Plan.Digest, patch}
-	for _, finding := range drift.Findings {
+	for _, finding := range drift.Differences {
 		essence = append(essence, fmt.Sprintf("%q %q %q", finding.Action, finding.Ref, finding.From))
 	}
 	s.essence = strings.Join(essence, "\n")

@@ -3,7 +3,6 @@ package github
 import (
 	"context"
 	"errors"
-	"fmt"
 
 	"github.com/orgtree/orgtree/internal/github/api"
 	"github.com/orgtree/orgtree/internal/report"
@@ -43,9 +42,9 @@ func (r *run) plan(ctx context.Context) error {
 // publish puts a plan in the log and the outputs. A blocked one is an error.
 func (r *run) publish(plan *reconcile.Plan) error {
 	r.print(func(t report.Terminal) { t.Plan(plan) })
-	errs := []error{r.setOutputs(plan, !workflow.IsEmpty(plan))}
+	errs := []error{r.setOutputs(plan, !plan.IsEmpty())}
 	if len(plan.Blocked) > 0 {
-		errs = append(errs, workflow.ErrBlocked)
+		errs = append(errs, reconcile.ErrBlocked)
 	}
 	for _, reason := range plan.Blocked {
 		errs = append(errs, errors.New(reason))
@@ -70,22 +69,22 @@ func (r *run) makePlan(ctx context.Context) (*reconcile.Plan, error) {
 			return nil, baseError{baseErr}
 		}
 		r.log.Print("Offline plan: the tree against its base revision. The live service is not read.")
-		return review.Offline(head, base)
+		return workflow.Offline(head, base)
 	}
 
 	reader, err := r.Connector.Reader(ctx, head)
 	if err != nil {
 		return nil, err
 	}
-	plan, err := workflow.Plan(ctx, review.Reader(reader, base), head)
+	plan, err := workflow.Plan(ctx, reader, head, base)
 	if err != nil {
 		return nil, err
 	}
 	if baseErr == nil {
-		baseErr = review.MarkOrigins(plan, base)
+		baseErr = workflow.MarkOrigins(plan, base)
 	}
 	if baseErr != nil && !errors.Is(baseErr, errNoBase) && len(plan.Steps) > 0 {
-		plan.Warnings = append(plan.Warnings, fmt.Sprintf("some steps may undo drift rather than come from this change, and the base revision cannot tell which: %v", baseErr))
+		plan.Report(schema.CodeNoBase.Warning(schema.Position{}, "some steps may undo drift rather than come from this change, and the base revision cannot tell which: %v", baseErr))
 	}
 	return plan, nil
 }

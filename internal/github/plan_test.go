@@ -10,7 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/orgtree/orgtree/internal/cloud/faults"
-	"github.com/orgtree/orgtree/internal/report"
+	"github.com/orgtree/orgtree/internal/stored/planfile"
 	"github.com/orgtree/orgtree/internal/testing/githubtest"
 )
 
@@ -24,7 +24,7 @@ func TestPlanTellsTheChangeFromDrift(t *testing.T) {
 		w.wantText("comment", w.comment(pull), "Not from this change", "> - `delete folder Gamma/Handmade", "> - `create folder Beta/Pending", "not > - `grant")
 		w.wantText("outputs", fmt.Sprint(o.outputs), "has-changes:true", " changes:3", "removals:1", "losses:")
 
-		var document report.PlanDocument
+		var document planfile.Document
 		text, err := os.ReadFile(o.outputs["plan-path"])
 		w.check(err)
 		w.check(json.Unmarshal(text, &document))

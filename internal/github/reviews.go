@@ -9,6 +9,7 @@ import (
 	"github.com/orgtree/orgtree/internal/cloud"
 	"github.com/orgtree/orgtree/internal/github/api"
 	"github.com/orgtree/orgtree/internal/stored/review"
+	"github.com/orgtree/orgtree/internal/workflow"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -137,7 +138,7 @@ func (r *run) offlineRecord(ctx context.Context, m *merge) (review.Record, error
 	if err != nil {
 		return review.Record{}, err
 	}
-	plan, err := review.Offline(head, base)
+	plan, err := workflow.Offline(head, base)
 	if err != nil {
 		return review.Record{}, err
 	}

@@ -6,17 +6,18 @@ import (
 
 	"github.com/orgtree/orgtree/diff"
 	"github.com/orgtree/orgtree/internal/access"
+	"github.com/orgtree/orgtree/internal/stored/planfile"
 	"github.com/orgtree/orgtree/schema"
 )
 
 // AccessJSON writes the answer to a question about access.
 func AccessJSON(w io.Writer, view *access.View, rows []access.Row) error {
-	return WriteJSON(w, struct {
+	return planfile.WriteJSON(w, struct {
 		FormatVersion int          `json:"format_version"`
 		Live          bool         `json:"live"`
 		Warnings      []string     `json:"warnings"`
 		Access        []access.Row `json:"access"`
-	}{FormatVersion, view.Live, orEmpty(view.Warnings), rows})
+	}{planfile.FormatVersion, view.Live, planfile.OrEmpty(view.Warnings), rows})
 }
 
 // AccessOn lists, for each object, who holds which role and why.

@@ -5,16 +5,18 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/orgtree/orgtree/internal/workflow"
+	"github.com/orgtree/orgtree/internal/drift"
 	"github.com/orgtree/orgtree/schema"
 )
 
-// findingText says how the live state differs from the tree. It is not escaped.
-func findingText(f workflow.Finding) string {
+// differenceText says how the live state differs from the tree. It is not escaped.
+func differenceText(f drift.Difference) string {
 	var text string
 	switch f.Action {
-	case workflow.Unlisted:
+	case schema.Action(schema.CodeUnlisted):
 		text = fmt.Sprintf("%s (id %s) is not in the tree", f.Describe(), f.ID)
+	case schema.Action(f.Code):
+		text = schema.Diagnostic{Pos: f.Pos, Message: f.Reason}.String()
 	case schema.ActionCreate:
 		text = f.Describe() + " is missing"
 	case schema.ActionDelete:
@@ -37,18 +39,29 @@ func findingText(f workflow.Finding) string {
 	return text
 }
 
+// driftWarnings leaves out the findings that are listed in full as differences.
+// That of an unlisted cluster stays, as it has the destroy line to paste.
+func driftWarnings(found *drift.Report) (warnings []string) {
+	for _, f := range found.Plan.Findings {
+		if f.Severity == schema.SeverityWarning || f.Code == schema.CodeUnlisted {
+			warnings = append(warnings, f.String())
+		}
+	}
+	return warnings
+}
+
 // Drift writes all that differs between the tree and the live state.
-func (t Terminal) Drift(drift *workflow.Drift) {
-	t.section(plain, "Drift", mapped(drift.Findings, findingText))
-	t.section(yellow, "Warnings", drift.Plan.Warnings)
-	t.section(boldRed, "An apply is blocked", drift.Plan.Blocked)
-	if len(drift.Findings) == 0 {
+func (t Terminal) Drift(found *drift.Report) {
+	t.section(plain, "Drift", mapped(found.Differences, differenceText))
+	t.section(yellow, "Warnings", driftWarnings(found))
+	t.section(boldRed, "An apply is blocked", found.Plan.Blocked)
+	if len(found.Differences) == 0 {
 		t.linef(bold, "No drift. The live state matches the tree.")
 		return
 	}
 	waysOut := "Undo with orgtree apply, or accept"
-	if drift.Irreversible != nil {
+	if found.Irreversible != nil {
 		waysOut = "Undo by hand, or accept"
 	}
-	t.linef(bold, "%s. %s with orgtree import --update.", count(len(drift.Findings), "difference"), waysOut)
+	t.linef(bold, "%s. %s with orgtree import --update.", count(len(found.Differences), "difference"), waysOut)
 }

@@ -29,7 +29,7 @@ func PlanMarkdown(w io.Writer, plan *reconcile.Plan) error {
 // Plan puts what is at stake first, and the steps last and folded.
 func (m Markdown) Plan(plan *reconcile.Plan) string {
 	var p page
-	if isOffline(plan) {
+	if plan.Offline {
 		p.addf("### orgtree offline plan for %s", code(m.File))
 		p.addf("%s", verdict(plan, "The two revisions describe the same tree."))
 		p.addf("> [!NOTE]\n> **The live service was not read.** This compares the tree with its base revision, so it shows no drift, and no object or grant that the files leave out.")
@@ -51,7 +51,7 @@ func (m Markdown) Plan(plan *reconcile.Plan) string {
 	p.add(rankDetail, folded(listing(stepsTitle(plan), stepLines(steps))))
 
 	var footnotes []string
-	if !isOffline(plan) && len(steps) > 0 {
+	if !plan.Offline && len(steps) > 0 {
 		footnotes = append(footnotes, "Digest "+code(plan.Digest))
 	}
 	return m.render(p, footnotes...)

@@ -7,7 +7,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/orgtree/orgtree/diff"
-	"github.com/orgtree/orgtree/internal/workflow"
+	"github.com/orgtree/orgtree/internal/drift"
 	"github.com/orgtree/orgtree/reconcile"
 )
 
@@ -107,20 +107,20 @@ func (m Markdown) Superseded(commit, tip string) string {
 
 // Drift lists the differences, and both ways to end them. The patch, which may
 // be empty, is what import --update would do to the files.
-func (m Markdown) Drift(drift *workflow.Drift, patch string) string {
+func (m Markdown) Drift(found *drift.Report, patch string) string {
 	var p page
 	p.addf("### orgtree drift for %s", code(m.File))
-	if len(drift.Findings) == 0 {
+	if len(found.Differences) == 0 {
 		p.addf("**No drift.** The live state matches the tree.")
-		p.add(rankCaveat, alert("WARNING", "**Warnings**", drift.Plan.Warnings))
+		p.add(rankCaveat, alert("WARNING", "**Warnings**", driftWarnings(found)))
 		return m.render(p)
 	}
-	title := fmt.Sprintf("**%s** between the live state and the tree.", count(len(drift.Findings), "difference"))
-	p.add(rankVital, bullets(title, mapped(drift.Findings, findingText)))
-	p.add(rankCaveat, alert("WARNING", "**Warnings**", drift.Plan.Warnings))
+	title := fmt.Sprintf("**%s** between the live state and the tree.", count(len(found.Differences), "difference"))
+	p.add(rankVital, bullets(title, mapped(found.Differences, differenceText)))
+	p.add(rankCaveat, alert("WARNING", "**Warnings**", driftWarnings(found)))
 
 	p.addf("#### To undo it")
-	if plan := drift.Plan; workflow.IsEmpty(plan) {
+	if plan := found.Plan; plan.IsEmpty() {
 		p.addf("An apply leaves unlisted objects alone. To delete one, name it under `destroy` in a pull request.")
 	} else {
 		p.addf("Run the apply workflow by hand with the digest %s.\n%s", code(plan.Digest), verdict(plan, ""))

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/orgtree/orgtree/diff"
-	"github.com/orgtree/orgtree/internal/workflow"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
 )
@@ -17,7 +16,7 @@ func verdict(plan *reconcile.Plan, whyEmpty string) string {
 	if len(plan.Blocked) > 0 {
 		stakes = append(stakes, "Blocked.")
 	}
-	if workflow.IsEmpty(plan) && len(stakes) == 0 {
+	if plan.IsEmpty() && len(stakes) == 0 {
 		return "**No changes.** " + whyEmpty
 	}
 	var deleted []string
@@ -30,7 +29,7 @@ func verdict(plan *reconcile.Plan, whyEmpty string) string {
 		stakes = append(stakes, "Deletes "+strings.Join(deleted, " and ")+".")
 	}
 	line := "**" + strings.Join(append(stakes, accessVerdict(&plan.Diff)), " ") + "**"
-	if !workflow.IsEmpty(plan) {
+	if !plan.IsEmpty() {
 		line += "\n" + Summary(plan)
 	}
 	return line

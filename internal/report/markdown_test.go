@@ -16,6 +16,7 @@ import (
 
 	"github.com/orgtree/orgtree/diff"
 	"github.com/orgtree/orgtree/internal/cloud/cockroach"
+	"github.com/orgtree/orgtree/internal/drift"
 	"github.com/orgtree/orgtree/internal/report"
 	"github.com/orgtree/orgtree/internal/testing/gittest"
 	"github.com/orgtree/orgtree/internal/workflow"
@@ -135,14 +136,15 @@ func TestMarkdownKeepsNamesAsText(t *testing.T) {
 			[]*schema.Node{folderOf("1", name+"1", []string{name + "a"}, clusterCalled(name), clusterCalled(name+"doomed"))},
 			[]*schema.Node{folderOf("1", name+"2", nil), folderOf("", name, []string{name}, clusterCalled(name))})
 		plan.Digest = "digest"
-		plan.Warnings, plan.Blocked, plan.Steps[0].Origin = []string{name}, []string{name}, reconcile.OriginDrift
+		plan.Report(schema.CodeTree.Warning(schema.Position{}, "%s", name), schema.CodeNoOrder.Block(schema.Position{}, "%s", name))
+		plan.Steps[0].Origin = reconcile.OriginDrift
 		m := report.Markdown{File: name}
 		failure := errors.New(strings.ReplaceAll(name, "\n", ""))
-		drift := &workflow.Drift{Plan: plan, Findings: []workflow.Finding{{Change: plan.Changes[0], By: name}}}
+		found := &drift.Report{Plan: plan, Differences: []drift.Difference{{Change: plan.Changes[0], By: name}}}
 		return []string{
 			m.Plan(plan),
 			m.Failure(failure),
-			m.Drift(drift, report.Patch("file", "a\n", name)),
+			m.Drift(found, report.Patch("file", "a\n", name)),
 			m.Refused("abc", plan, report.Excess{Changes: plan.Changes, Gains: plan.Access[:1], Remarks: []string{name}}),
 			m.Applied("abc", reconcile.Result{Done: plan.Steps, Failed: []reconcile.Outcome{{Step: plan.Steps[0], Err: failure}}}, failure),
 		}

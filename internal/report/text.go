@@ -13,7 +13,7 @@ import (
 // where the eye rests.
 func (t Terminal) Plan(plan *reconcile.Plan) {
 	verdict := "No changes. The live state matches the tree."
-	if isOffline(plan) {
+	if plan.Offline {
 		t.linef(yellow, "Offline plan: the tree is compared with its base revision, not with the live service.")
 		t.Line("")
 		verdict = "No changes. The two revisions describe the same tree."

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/orgtree/orgtree/internal/stored/planfile"
 	"github.com/orgtree/orgtree/internal/testing/treetest"
 	"github.com/orgtree/orgtree/internal/workflow"
 	"github.com/orgtree/orgtree/reconcile"
@@ -57,7 +58,7 @@ func TestJSONKeepsANameThatALogWouldObey(t *testing.T) {
 	if err := PlanJSON(&out, planOf(t, "team_folders: {}", `team_folders: {"##[error]x": }`)); err != nil {
 		t.Fatal(err)
 	}
-	var doc PlanDocument
+	var doc planfile.Document
 	if err := json.Unmarshal([]byte(out.String()), &doc); err != nil || strings.Contains(out.String(), "##[") || doc.Steps[0].Name != "##[error]x" {
 		t.Errorf("%v:\n%s", err, &out)
 	}

@@ -20,9 +20,6 @@ var signs = map[schema.Action]string{
 	schema.ActionDelete: "-", schema.ActionRevoke: "-",
 }
 
-// isOffline tells a plan against another revision, which has no digest.
-func isOffline(plan *reconcile.Plan) bool { return plan.Digest == "" }
-
 // shownSteps returns the plan's steps, or if it found no order its changes,
 // as steps without numbers.
 func shownSteps(plan *reconcile.Plan) []reconcile.Step {

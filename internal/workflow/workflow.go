@@ -1,5 +1,6 @@
 // Package workflow joins reading, comparing, ordering and applying into the
-// three jobs that the command line and the GitHub Action share.
+// jobs that the command line and the GitHub Action share: plan, offline plan,
+// apply and drift.
 package workflow
 
 import (
@@ -9,30 +10,53 @@ import (
 	"time"
 
 	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/internal/cloud/capability"
 	"github.com/orgtree/orgtree/internal/cloud/transport"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
 )
 
-// ErrBlocked is the error for a plan that must not be applied.
-var ErrBlocked = errors.New("the plan is blocked, and nothing was changed")
-
 // Read reads the live state that tree is about.
-func Read(ctx context.Context, reader reconcile.Reader, tree *schema.Tree) (*schema.Live, error) {
-	live, err := reader.Read(ctx, tree)
+func Read(ctx context.Context, reader reconcile.Reader, tree *schema.Tree, opts capability.ReadOptions) (*schema.Live, error) {
+	live, err := capability.Read(ctx, reader, tree, opts)
 	if err != nil {
 		return nil, fmt.Errorf("reading the live state: %w", err)
 	}
 	return live, nil
 }
 
-// Plan reads the live state and plans tree against it.
-func Plan(ctx context.Context, reader reconcile.Reader, tree *schema.Tree) (*reconcile.Plan, error) {
-	live, err := Read(ctx, reader, tree)
+// Plan reads the live state and plans tree against it. Bases are earlier
+// revisions of the tree, or nil: their principals are looked up too, so that
+// someone whom the tree has just dropped is shown by name.
+func Plan(ctx context.Context, reader reconcile.Reader, tree *schema.Tree, bases ...*schema.Tree) (*reconcile.Plan, error) {
+	var opts capability.ReadOptions
+	for _, base := range bases {
+		if !isNew(tree, base) {
+			opts.LookUp = append(opts.LookUp, Principals(base)...)
+		}
+	}
+	live, err := Read(ctx, reader, tree, opts)
+	if _, ok := errors.AsType[schema.Diagnostics](err); ok && opts.LookUp != nil {
+		// The mistake may be a base's, and the very one that tree mends.
+		return Plan(ctx, reader, tree)
+	}
 	if err != nil {
 		return nil, err
 	}
 	return PlanAgainst(tree, live)
+}
+
+// Principals returns the actor of tree and all whom it grants to, with repeats.
+func Principals(tree *schema.Tree) (all []schema.Principal) {
+	if tree.Actor != "" {
+		all = append(all, tree.Actor)
+	}
+	for _, n := range tree.Root.All() {
+		for _, grant := range n.Grants {
+			all = append(all, grant.Principal)
+		}
+	}
+	return all
 }
 
 // PlanAgainst plans tree against a live state that has been read already.
@@ -47,17 +71,8 @@ func PlanAgainst(tree *schema.Tree, live *schema.Live) (*reconcile.Plan, error) 
 // Apply runs a plan, and then confirms that nothing is left to do. If it fails
 // before the first write, the result is empty.
 func Apply(ctx context.Context, backend reconcile.Backend, plan *reconcile.Plan, progress func(reconcile.Outcome)) (reconcile.Result, error) {
-	if len(plan.Blocked) > 0 {
-		return reconcile.Result{}, ErrBlocked
-	}
-	if len(plan.Steps) == 0 {
-		return reconcile.Result{}, nil
-	}
-	if err := backend.Preflight(ctx, plan); err != nil {
-		return reconcile.Result{}, fmt.Errorf("nothing was changed: %w", err)
-	}
-	result := reconcile.Apply(ctx, backend, plan.Steps, progress)
-	if err := result.Err(); err != nil {
+	result, err := reconcile.ApplyPlan(ctx, backend, plan, progress)
+	if err != nil || len(plan.Steps) == 0 {
 		return result, err
 	}
 	if err := verify(ctx, backend, plan.Desired); err != nil {
@@ -75,7 +90,7 @@ func verify(ctx context.Context, reader reconcile.Reader, tree *schema.Tree) err
 		switch {
 		case err != nil:
 			return fmt.Errorf("the result could not be confirmed: %w", err)
-		case IsEmpty(plan):
+		case plan.IsEmpty():
 			return nil
 		case look == looks:
 			return errors.New("the live state still differs from the tree; someone may have changed it meanwhile, so run plan to see how")
@@ -85,7 +100,3 @@ func verify(ctx context.Context, reader reconcile.Reader, tree *schema.Tree) err
 		}
 	}
 }
-
-// IsEmpty reports whether plan asks for nothing. Its steps alone do not tell:
-// a plan that found no order has none.
-func IsEmpty(plan *reconcile.Plan) bool { return len(plan.Steps) == 0 && len(plan.Changes) == 0 }

@@ -13,6 +13,7 @@ import (
 	"google.golang.org/grpc/codes"
 
 	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/internal/cloud/capability"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -45,6 +46,11 @@ type reading struct {
 // object may have been moved anywhere, but reads only the policies that can
 // matter to the tree.
 func (b *Backend) Read(ctx context.Context, desired *schema.Tree) (*schema.Live, error) {
+	return b.ReadWith(ctx, desired, capability.ReadOptions{})
+}
+
+// ReadWith implements [capability.Reader].
+func (b *Backend) ReadWith(ctx context.Context, desired *schema.Tree, opts capability.ReadOptions) (*schema.Live, error) {
 	withUserFolder := b.importUserFolder
 	if desired.Root != nil {
 		withUserFolder = listedUserFolder(desired) != nil
@@ -69,7 +75,7 @@ func (b *Backend) Read(ctx context.Context, desired *schema.Tree) (*schema.Live,
 	if err := r.checkUserFolderIsActors(); err != nil {
 		return nil, err
 	}
-	return &schema.Live{Root: root.Node, Accounts: accounts(desired, root.Node), Warnings: r.warnings}, nil
+	return &schema.Live{Root: root.Node, Accounts: accounts(desired, root.Node, opts.LookUp), Warnings: r.warnings}, nil
 }
 
 func (r *reading) findTop(ctx context.Context, withUserFolder bool) error {
@@ -209,9 +215,9 @@ func inParallel(ctx context.Context, n int, do func(ctx context.Context, i int) 
 }
 
 // accounts takes every principal on trust: IAM has no directory to ask.
-func accounts(desired *schema.Tree, live *schema.Node) []schema.Account {
+func accounts(desired *schema.Tree, live *schema.Node, others []schema.Principal) []schema.Account {
 	named := map[schema.Principal]bool{desired.Actor: true}
-	for _, principal := range desired.Ignore.Principals {
+	for _, principal := range slices.Concat(desired.Ignore.Principals, others) {
 		named[principal] = true
 	}
 	for _, root := range []*schema.Node{desired.Root, live} {

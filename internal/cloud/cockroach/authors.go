@@ -7,18 +7,18 @@ import (
 	"strings"
 
 	"github.com/orgtree/orgtree/diff"
-	"github.com/orgtree/orgtree/internal/audit"
+	"github.com/orgtree/orgtree/internal/cloud/capability"
 	"github.com/orgtree/orgtree/schema"
 )
 
 // maxAuditPages bounds how far back the log is read.
 const maxAuditPages = 5
 
-var _ audit.Log = (*Backend)(nil)
+var _ capability.AuditLog = (*Backend)(nil)
 
-// Authors reads the newest part of the audit log, as [audit.Log] describes.
+// Authors reads the newest part of the audit log, as [capability.AuditLog] describes.
 // That takes ORG_ADMIN.
-func (b *Backend) Authors(ctx context.Context, changes []diff.Change) ([]audit.Author, error) {
+func (b *Backend) Authors(ctx context.Context, changes []diff.Change) ([]capability.Author, error) {
 	if len(changes) == 0 {
 		return nil, nil
 	}
@@ -26,7 +26,7 @@ func (b *Backend) Authors(ctx context.Context, changes []diff.Change) ([]audit.A
 	if err != nil {
 		return nil, fmt.Errorf("reading the audit log: %w", err)
 	}
-	authors := make([]audit.Author, len(changes))
+	authors := make([]capability.Author, len(changes))
 	for i, change := range changes {
 		if author := log.authorOf(change); author.Principal != "" && !author.At.IsZero() {
 			authors[i] = author
@@ -73,14 +73,14 @@ func (h history) where(keep func(event) bool) history {
 }
 
 // newest returns the author of the newest event, if it passes the test.
-func (h history) newest(test func(event) bool) audit.Author {
+func (h history) newest(test func(event) bool) capability.Author {
 	if len(h) > 0 && test(h[0]) {
 		return h[0].author
 	}
-	return audit.Author{}
+	return capability.Author{}
 }
 
-func (h history) authorOf(change diff.Change) audit.Author {
+func (h history) authorOf(change diff.Change) capability.Author {
 	kind := resourceTypes[change.Kind]
 	switch change.Action {
 	case schema.ActionGrant:
@@ -98,7 +98,7 @@ func (h history) authorOf(change diff.Change) audit.Author {
 }
 
 // authorOfRole looks at the newest event that could have given or taken the role.
-func (h history) authorOfRole(change diff.Change, action string) audit.Author {
+func (h history) authorOfRole(change diff.Change, action string) capability.Author {
 	names := func(e event) bool {
 		scope := change.ID
 		if change.Kind == schema.Organization {
@@ -118,7 +118,7 @@ func (h history) authorOfRole(change diff.Change, action string) audit.Author {
 }
 
 // authorOfDeletion goes by name, since what is gone has no id in the change.
-func (h history) authorOfDeletion(change diff.Change) audit.Author {
+func (h history) authorOfDeletion(change diff.Change) capability.Author {
 	isIt := func(e event) bool {
 		if change.Kind == schema.Cluster {
 			return e.clusterName == change.Name
@@ -129,8 +129,8 @@ func (h history) authorOfDeletion(change diff.Change) audit.Author {
 }
 
 // authorOfUpdate names someone only if they set every field that differs.
-func (h history) authorOfUpdate(change diff.Change) audit.Author {
-	var authors []audit.Author
+func (h history) authorOfUpdate(change diff.Change) capability.Author {
+	var authors []capability.Author
 	if change.Action == schema.ActionMove {
 		authors = append(authors, h.authorOfField(parentID(change), "parentid"))
 	}
@@ -140,16 +140,16 @@ func (h history) authorOfUpdate(change diff.Change) audit.Author {
 	for _, update := range change.Updates {
 		authors = append(authors, h.authorOfField(update.To, append([]string{fieldName(update.Key)}, clusterSettings[update.Key].sentAs...)...))
 	}
-	if len(authors) == 0 || slices.ContainsFunc(authors, func(a audit.Author) bool { return a.Principal != authors[0].Principal }) {
-		return audit.Author{}
+	if len(authors) == 0 || slices.ContainsFunc(authors, func(a capability.Author) bool { return a.Principal != authors[0].Principal }) {
+		return capability.Author{}
 	}
-	return slices.MaxFunc(authors, func(a, b audit.Author) int { return a.At.Compare(b.At) })
+	return slices.MaxFunc(authors, func(a, b capability.Author) int { return a.At.Compare(b.At) })
 }
 
 // authorOfField finds who gave a field its present value, which is not the
 // desired one. Some clients send unchanged values again, so all of the latest
 // events that agree on the value must have one author.
-func (h history) authorOfField(desired string, fields ...string) audit.Author {
+func (h history) authorOfField(desired string, fields ...string) capability.Author {
 	value := func(e event) string {
 		var values []string
 		for _, field := range fields {
@@ -160,15 +160,15 @@ func (h history) authorOfField(desired string, fields ...string) audit.Author {
 	sent := h.where(func(e event) bool {
 		return e.opaque() || slices.ContainsFunc(fields, func(field string) bool { return e.fields[field] != nil })
 	})
-	var author audit.Author
+	var author capability.Author
 	for i, e := range sent {
 		switch {
 		case e.opaque(), e.subject() == "", i == 0 && value(e) == desired:
-			return audit.Author{}
+			return capability.Author{}
 		case value(e) != value(sent[0]):
 			return author
 		case e.author.Principal != sent[0].author.Principal:
-			return audit.Author{}
+			return capability.Author{}
 		}
 		author = e.author
 	}

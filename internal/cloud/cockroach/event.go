@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/orgtree/orgtree/internal/audit"
+	"github.com/orgtree/orgtree/internal/cloud/capability"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -16,7 +16,7 @@ import (
 // at any depth.
 type event struct {
 	action                 string
-	author                 audit.Author
+	author                 capability.Author
 	clusterID, clusterName string
 	fields                 map[string][]string
 }
@@ -24,7 +24,7 @@ type event struct {
 func newEvent(entry auditEntry) event {
 	e := event{
 		action:      strings.TrimPrefix(entry.Action, "AUDIT_LOG_ACTION_"),
-		author:      audit.Author{Principal: schema.Principal(strings.ToLower(entry.UserEmail)), At: entry.CreatedAt},
+		author:      capability.Author{Principal: schema.Principal(strings.ToLower(entry.UserEmail)), At: entry.CreatedAt},
 		clusterID:   entry.ClusterID,
 		clusterName: entry.ClusterName,
 		fields:      map[string][]string{},

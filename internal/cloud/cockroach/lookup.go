@@ -22,7 +22,7 @@ const (
 // mentions are the principals that a tree names, each with its first position.
 type mentions map[schema.Principal]schema.Position
 
-func mentionsOf(tree *schema.Tree) mentions {
+func mentionsOf(tree *schema.Tree, others []schema.Principal) mentions {
 	named := mentions{}
 	add := func(principal schema.Principal, pos schema.Position) {
 		if _, seen := named[principal]; !seen && principal != "" {
@@ -41,16 +41,18 @@ func mentionsOf(tree *schema.Tree) mentions {
 	for _, principal := range tree.Ignore.Principals {
 		add(principal, tree.KeyPositions["ignore"])
 	}
+	for _, principal := range others {
+		add(principal, schema.Position{})
+	}
 	return named
 }
 
 // readDirectory fills the gaps in the lists with calls about single principals.
-func (b *Backend) readDirectory(ctx context.Context, l *lists, desired *schema.Tree) (*directory, error) {
+func (b *Backend) readDirectory(ctx context.Context, l *lists, named mentions) (*directory, error) {
 	dir, err := newDirectory(l)
 	if err != nil {
 		return nil, err
 	}
-	named := mentionsOf(desired)
 	if err := named.checkListed(l); err != nil {
 		return nil, err
 	}

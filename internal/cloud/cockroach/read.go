@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"sync"
 
+	"github.com/orgtree/orgtree/internal/cloud/capability"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -43,6 +44,11 @@ var withoutSCIM = []int{
 // Read returns the whole organization, as [reconcile.Reader] describes. With
 // SCIM, and up to 500 of each thing, that takes seven calls.
 func (b *Backend) Read(ctx context.Context, desired *schema.Tree) (*schema.Live, error) {
+	return b.ReadWith(ctx, desired, capability.ReadOptions{})
+}
+
+// ReadWith implements [capability.Reader].
+func (b *Backend) ReadWith(ctx context.Context, desired *schema.Tree, opts capability.ReadOptions) (*schema.Live, error) {
 	l, err := b.readLists(ctx)
 	if err != nil {
 		return nil, err
@@ -51,7 +57,7 @@ func (b *Backend) Read(ctx context.Context, desired *schema.Tree) (*schema.Live,
 	if err != nil {
 		return nil, err
 	}
-	dir, err := b.readDirectory(ctx, l, desired)
+	dir, err := b.readDirectory(ctx, l, mentionsOf(desired, opts.LookUp))
 	if err != nil {
 		return nil, err
 	}

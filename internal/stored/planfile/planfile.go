@@ -16,13 +16,12 @@ import (
 	"strings"
 	"testing/fstest"
 
-	"github.com/orgtree/orgtree/internal/report"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
 )
 
-type document struct {
-	report.PlanDocument
+type saved struct {
+	Document
 	// Tree is a self-contained tree file.
 	Tree string   `json:"tree"`
 	Live snapshot `json:"live"`
@@ -34,7 +33,7 @@ type document struct {
 type File struct {
 	// Tree is what the plan was made from.
 	Tree *schema.Tree
-	doc  document
+	doc  saved
 }
 
 // Write saves plan at path. It replaces an earlier plan, but no other file.
@@ -56,10 +55,10 @@ func encode(plan *reconcile.Plan) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	doc := document{PlanDocument: report.NewPlanDocument(plan), Tree: string(tree), Live: takeSnapshot(&plan.Diff)}
+	doc := saved{Document: NewDocument(plan), Tree: string(tree), Live: takeSnapshot(&plan.Diff)}
 	doc.Checksum = doc.checksum()
 	var data bytes.Buffer
-	err = report.WriteJSON(&data, doc)
+	err = WriteJSON(&data, doc)
 	return data.Bytes(), err
 }
 
@@ -77,10 +76,10 @@ func Read(path string, services ...*schema.Rules) (*File, error) {
 }
 
 func decode(data []byte, services []*schema.Rules) (*File, error) {
-	var doc document
+	var doc saved
 	err := json.Unmarshal(data, &doc)
 	switch {
-	case doc.FormatVersion > report.FormatVersion:
+	case doc.FormatVersion > FormatVersion:
 		return nil, fmt.Errorf("this plan has format version %d; upgrade orgtree, or save the plan again", doc.FormatVersion)
 	case err != nil || doc.Checksum == "":
 		return nil, errors.New("this is not a whole plan as plan --out saves it; to apply a tree file, use -f")
@@ -95,7 +94,7 @@ func decode(data []byte, services []*schema.Rules) (*File, error) {
 	return &File{tree, doc}, nil
 }
 
-func (doc *document) checksum() string {
+func (doc *saved) checksum() string {
 	hash := sha256.New()
 	fmt.Fprintf(hash, "%d %q %q %q\n", doc.FormatVersion, doc.Digest, doc.Tree, doc.Blocked)
 	for _, step := range doc.Steps {
@@ -107,16 +106,15 @@ func (doc *document) checksum() string {
 // effect is all that decides what a step does, without its wording. Checksums
 // rest on it, so it must give the same text for the same step in every release.
 func effect(step reconcile.Step) string {
-	fields := []string{
-		string(step.Action), string(step.Kind), step.ID, string(step.Path),
-		string(step.Parent.Kind), step.Parent.ID, string(step.Parent.Path), step.Name, step.Role, step.PrincipalID,
-	}
-	settings := step.Updates
-	if s := step.Settings; s != nil {
-		settings = slices.Concat(settings, s.ChangesFrom(schema.Settings{}))
-		if s.OpensIPAllowlist() {
-			fields = append(fields, "open_ip_allowlist")
-		}
+	id := step.Identity()
+	fields := append([]string{
+		string(step.Action), string(id.Object.Kind), id.Object.ID, string(id.Object.Path),
+		string(id.Parent.Kind), id.Parent.ID, string(id.Parent.Path), id.Name, id.Right.Role, id.PrincipalID,
+	}, id.Switches...)
+	settings := id.Updates
+	if step.Settings != nil {
+		// A backend may send the settings that do not differ, too.
+		settings = slices.Concat(settings, step.Settings.ChangesFrom(schema.Settings{}))
 	}
 	for _, setting := range settings {
 		fields = append(fields, setting.Key, setting.From, setting.To)

@@ -1,10 +1,8 @@
 package review
 
 import (
-	"crypto/sha256"
-	"strconv"
-
 	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/internal/stored/fingerprint"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -48,33 +46,26 @@ func newScope(tree *schema.Tree) scope {
 	return scope{tree.Rules.Backend, tree.Project, tree.Location}
 }
 
-func (s scope) recordChanges(changes []diff.Change) Record {
-	r := Record{facts: map[fact]bool{}}
-	for _, change := range changes {
-		r.add(s.claims(change)...)
-	}
-	return r
-}
-
-func (s scope) claims(c diff.Change) []claim {
+func (s scope) claims(change diff.Change) []claim {
 	var claims []claim
-	switch right := (diff.Right{Principal: c.Principal, Role: c.Role}); c.Action {
+	id := change.Identity()
+	switch id.Action {
 	case schema.ActionCreate:
-		claims = []claim{s.claim(c.Ref, verbCreate, hash{}), s.place(c.Ref, c.Parent, c.Name)}
-		if c.Settings.OpensIPAllowlist() {
-			claims = append(claims, s.claim(c.Ref, verbSet, hashOf("open_ip_allowlist", "true")))
+		claims = []claim{s.claim(id.Object, verbCreate, hash{}), s.place(id.Object, id.Parent, id.Name)}
+		for _, key := range id.Switches {
+			claims = append(claims, s.claim(id.Object, verbSet, hashOf(key, "true")))
 		}
-	case schema.ActionMove, schema.ActionRename:
-		claims = []claim{s.place(c.Ref, c.Parent, c.Name)}
+	case schema.ActionMove:
+		claims = []claim{s.place(id.Object, id.Parent, id.Name)}
 	case schema.ActionDelete:
-		claims = []claim{s.claim(c.Ref, verbDelete, hash{})}
+		claims = []claim{s.claim(id.Object, verbDelete, hash{})}
 	case schema.ActionGrant:
-		claims = []claim{s.claim(c.Ref, verbGrant, rightHashes(right, c.PrincipalID)...)}
+		claims = []claim{s.claim(id.Object, verbGrant, rightHashes(id.Right, id.PrincipalID)...)}
 	case schema.ActionRevoke:
-		claims = []claim{s.claim(c.Ref, verbRevoke, rightHashes(right, c.PrincipalID)...)}
+		claims = []claim{s.claim(id.Object, verbRevoke, rightHashes(id.Right, id.PrincipalID)...)}
 	}
-	for _, update := range c.Updates {
-		claims = append(claims, s.claim(c.Ref, verbSet, hashOf(update.Key, update.To)))
+	for _, update := range id.Updates {
+		claims = append(claims, s.claim(id.Object, verbSet, hashOf(update.Key, update.To)))
 	}
 	return claims
 }
@@ -123,11 +114,6 @@ func rightHashes(right diff.Right, principalID string) []hash {
 }
 
 func hashOf(fields ...string) hash {
-	var text []byte
-	for _, field := range fields {
-		text = strconv.AppendInt(text, int64(len(field)), 10)
-		text = append(append(text, ':'), field...)
-	}
-	sum := sha256.Sum256(text)
+	sum := fingerprint.Of(fields...)
 	return hash(sum[:])
 }

@@ -68,7 +68,7 @@ func serve(t *testing.T, seed *schema.Tree) reconcile.Backend {
 
 func plan(t *testing.T, backend reconcile.Backend, head *schema.Tree, bases ...*schema.Tree) *reconcile.Plan {
 	t.Helper()
-	return must(workflow.Plan(t.Context(), review.Reader(backend, bases...), head))(t)
+	return must(workflow.Plan(t.Context(), backend, head, bases...))(t)
 }
 
 // stored returns a plan's record as it comes back from a comment.

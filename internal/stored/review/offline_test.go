@@ -7,8 +7,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/orgtree/orgtree/internal/report"
-	"github.com/orgtree/orgtree/internal/stored/review"
+	"github.com/orgtree/orgtree/internal/workflow"
 )
 
 func TestOffline(t *testing.T) {
@@ -77,7 +76,7 @@ func TestOffline(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			base, head := tree(t, tc.base), tree(t, tc.head)
-			offline := must(review.Offline(head, base))(t)
+			offline := must(workflow.Offline(head, base))(t)
 			var steps []string
 			for _, step := range offline.Steps {
 				steps = append(steps, stepText(step))
@@ -90,9 +89,8 @@ func TestOffline(t *testing.T) {
 				t.Errorf("got warnings %q, blocked %q; want only %q", warnings, offline.Blocked, tc.warning)
 			}
 
-			var shown strings.Builder
-			if err := report.PlanJSON(&shown, offline); err != nil || strings.Contains(shown.String(), "made-up") || offline.Digest != "" {
-				t.Errorf("%v: a made-up id or a digest shows in %s", err, &shown)
+			if !offline.Offline || offline.Digest != "" {
+				t.Errorf("got the digest %q, want an offline plan without one", offline.Digest)
 			}
 			if !cmp.Equal(base.Root, tree(t, tc.base).Root) || !cmp.Equal(head.Root, tree(t, tc.head).Root) {
 				t.Error("the trees were changed")
@@ -112,7 +110,7 @@ func TestOffline(t *testing.T) {
 func TestOfflineRecordLeavesOutDriftAndUnlistedObjects(t *testing.T) {
 	base, head := tree(t, "folders: {Prod: {}}"), tree(t, "folders: {Prod: {grants: {CLUSTER_ADMIN: ann@example.com}}}")
 	backend := serve(t, tree(t, "folders: {Prod: {clusters: {secret-db: }}, Stray: {}}"))
-	got := unreviewed(stored(t, must(review.Offline(head, base))(t)), plan(t, backend, head))
+	got := unreviewed(stored(t, must(workflow.Offline(head, base))(t)), plan(t, backend, head))
 	if want := []string{"delete Stray", "gain Prod/secret-db"}; !slices.Equal(got, want) {
 		t.Errorf("unreviewed: got %q, want %q", got, want)
 	}
@@ -120,14 +118,14 @@ func TestOfflineRecordLeavesOutDriftAndUnlistedObjects(t *testing.T) {
 
 func TestOfflineStillRefusesWhatCannotChange(t *testing.T) {
 	base := "clusters: {pay-db: {" + basicCluster + "}}"
-	_, err := review.Offline(tree(t, strings.Replace(base, "GCP", "AWS", 1)), tree(t, base))
+	_, err := workflow.Offline(tree(t, strings.Replace(base, "GCP", "AWS", 1)), tree(t, base))
 	if err == nil || !strings.Contains(err.Error(), "cloud cannot change") {
 		t.Errorf("got %v, want to be told that the cloud cannot change", err)
 	}
 }
 
 func TestOfflinePlanOfANewTree(t *testing.T) {
-	offline := must(review.Offline(tree(t, "team_folders: {Team: {}}\nfolders: {Mine: {}}"), nil))(t)
+	offline := must(workflow.Offline(tree(t, "team_folders: {Team: {}}\nfolders: {Mine: {}}"), nil))(t)
 	if len(offline.Steps) != 2 || offline.Warnings != nil {
 		t.Errorf("got steps %v and warnings %q, want two creations", offline.Steps, offline.Warnings)
 	}

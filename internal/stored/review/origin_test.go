@@ -7,7 +7,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/orgtree/orgtree/internal/stored/review"
+	"github.com/orgtree/orgtree/internal/workflow"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -48,7 +48,7 @@ func TestMarkOrigins(t *testing.T) {
 				base = tree(t, tc.base)
 			}
 			p := plan(t, serve(t, tree(t, tc.live)), tree(t, tc.head), base)
-			if err := review.MarkOrigins(p, base); err != nil {
+			if err := workflow.MarkOrigins(p, base); err != nil {
 				t.Fatal(err)
 			}
 			var got []string

@@ -1,6 +1,5 @@
-// Package review relates a plan to the pull request that it is shown in: which
-// steps the edit causes, what can be planned without credentials, and whether
-// a later plan does only what was shown. It is pure.
+// Package review records what a plan comment showed, and tells whether a later
+// plan does only that. It is pure.
 package review
 
 import (
@@ -19,17 +18,31 @@ type Record struct {
 	facts   map[fact]bool
 }
 
+// OfChanges records the changes of d, and nothing else.
+func OfChanges(d *diff.Diff) Record {
+	r, s := Record{facts: map[fact]bool{}}, newScope(d.Desired)
+	for _, change := range d.Changes {
+		r.add(s.claims(change)...)
+	}
+	return r
+}
+
+// Covers reports whether r has a change that tree asks for.
+func (r Record) Covers(tree *schema.Tree, change diff.Change) bool {
+	return r.covers(newScope(tree).claims(change)...)
+}
+
 // NewRecord records a plan, with all that finishing it after an interruption
 // at any step may take.
 func NewRecord(plan *reconcile.Plan) Record {
 	s := newScope(plan.Desired)
-	r := s.recordChanges(plan.Changes)
-	if plan.Digest != "" {
+	r := OfChanges(&plan.Diff)
+	if !plan.Offline {
 		r.digests = []string{plan.Digest}
 	}
-	// An offline plan, which has no digest, cannot know who holds roles everywhere.
+	// An offline plan cannot know who holds roles everywhere.
 	for _, change := range plan.Changes {
-		if plan.Digest == "" && change.Action == schema.ActionCreate {
+		if plan.Offline && change.Action == schema.ActionCreate {
 			r.add(s.claim(change.Ref, verbStanding, hash{}))
 		}
 	}
@@ -78,7 +91,7 @@ func (r Record) Unreviewed(d *diff.Diff) (changes []diff.Change, gains []diff.Ac
 	}
 	s := newScope(d.Desired)
 	for _, change := range d.Changes {
-		if !r.covers(s.claims(change)...) {
+		if !r.Covers(d.Desired, change) {
 			changes = append(changes, change)
 		}
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/orgtree/orgtree/internal/report"
+	"github.com/orgtree/orgtree/internal/stored/planfile"
 	"github.com/orgtree/orgtree/internal/workflow"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
@@ -81,7 +82,7 @@ func mustPlan(t *testing.T, reader reconcile.Reader, tree *schema.Tree) *reconci
 }
 
 func foundNoOrder(plan *reconcile.Plan) bool {
-	return slices.ContainsFunc(plan.Blocked, func(reason string) bool { return strings.HasPrefix(reason, "found no legal order") })
+	return slices.ContainsFunc(plan.Findings, func(f schema.Finding) bool { return f.Code == schema.CodeNoOrder })
 }
 
 // mayBeBlocked holds for the two cases that the guarantee leaves out: an end
@@ -142,7 +143,7 @@ func (p pair) judgeConverged(t *testing.T, svc service) {
 	}
 	states := svc.states()
 	p.judgeEndState(t, states[0], states[len(states)-1])
-	if next := mustPlan(t, svc, p.desired); !workflow.IsEmpty(next) {
+	if next := mustPlan(t, svc, p.desired); !next.IsEmpty() {
 		t.Fatal("the next plan is not empty")
 	}
 }
@@ -193,13 +194,13 @@ func TestPlanIgnoresTheOrderOfItsInputs(t *testing.T) {
 	for _, set := range ruleSets {
 		t.Run(set.name, func(t *testing.T) {
 			forEachPair(t, set, cases(60), func(t *testing.T, p pair, seed uint64) {
-				want := report.NewPlanDocument(mustPlan(t, startModel(t, p), p.desired))
+				want := planfile.NewDocument(mustPlan(t, startModel(t, p), p.desired))
 				random := rand.New(rand.NewPCG(seed, 3))
 				shuffleTree(random, p.live.Root)
 				shuffleTree(random, p.desired.Root)
 				shuffle(random, p.desired.Destroy)
 				shuffle(random, p.live.Teams["everyone"])
-				if diff := cmp.Diff(want, report.NewPlanDocument(mustPlan(t, startModel(t, p), p.desired))); diff != "" {
+				if diff := cmp.Diff(want, planfile.NewDocument(mustPlan(t, startModel(t, p), p.desired))); diff != "" {
 					t.Fatal(diff)
 				}
 			})

@@ -1,5 +1,3 @@
-// Package access answers who can touch an object and why, and what a principal
-// can touch, for a tree file or a live state.
 package access
 
 import (
@@ -9,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/orgtree/orgtree/diff"
 	"github.com/orgtree/orgtree/internal/syntax/suggest"
 	"github.com/orgtree/orgtree/schema"
 )
@@ -27,8 +24,8 @@ type View struct {
 
 // A Row is a role that a principal holds on an object.
 type Row struct {
-	diff.Right
-	diff.Ref
+	schema.Right
+	schema.Ref
 	// Through is the path of the object that carries the grant.
 	Through schema.Path `json:"through"`
 }
@@ -107,13 +104,13 @@ func (v *View) Rows(q Query) ([]Row, error) {
 	visit = func(n *schema.Node, path schema.Path, inherited []Row) {
 		for _, grant := range n.Grants {
 			if holders == nil || holders[grant.Principal] {
-				right := diff.Right{Principal: grant.Principal, Role: grant.Role, Condition: grant.Condition}
+				right := schema.Right{Principal: grant.Principal, Role: grant.Role, Condition: grant.Condition}
 				inherited = append(slices.Clip(inherited), Row{Right: right, Through: path})
 			}
 		}
 		for _, row := range inherited {
 			if targets == nil && v.governs(row.Role, n) || targets[n] && v.bearsOn(row.Role, n) {
-				row.Ref = diff.Ref{Kind: n.Kind, ID: n.ID, Path: path}
+				row.Ref = schema.Ref{Kind: n.Kind, ID: n.ID, Path: path}
 				rows = append(rows, row)
 			}
 		}

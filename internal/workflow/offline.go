@@ -1,8 +1,7 @@
-package review
+package workflow
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"slices"
 
@@ -18,25 +17,19 @@ func Offline(head, base *schema.Tree) (*reconcile.Plan, error) {
 	if isNew(head, base) {
 		base = &schema.Tree{Root: &schema.Node{Kind: schema.Organization}}
 	}
-	desired := cloneTree(head)
-	desired.Rules = withoutLiveChecks(head.Rules)
-	desired.Destroy = slices.DeleteFunc(desired.Destroy, func(line schema.Doomed) bool {
+	desired := *head
+	desired.Destroy = slices.DeleteFunc(slices.Clone(head.Destroy), func(line schema.Doomed) bool {
 		return slices.ContainsFunc(base.Destroy, func(old schema.Doomed) bool { return old.ID == line.ID })
 	})
-	live := imagineLive(base, desired)
-	unpinned := unpinUnknown(desired, live)
-
-	d, err := diff.Compare(desired, live)
+	d, err := diff.CompareWith(&desired, imagineLive(base, &desired), diff.Options{Offline: true})
 	if err != nil {
 		return nil, err
 	}
 	plan := reconcile.Order(d)
-	assumeExisting(plan, head.Rules, unpinned)
+	assumeExisting(plan)
 	for i := range plan.Steps {
 		plan.Steps[i].Origin = reconcile.OriginChange
 	}
-	plan.Desired, plan.Digest = head, ""
-	forgetMadeUpIDs(plan)
 	return plan, nil
 }
 
@@ -53,12 +46,16 @@ func imagineLive(base, desired *schema.Tree) *schema.Live {
 	for _, line := range desired.Destroy {
 		placeDoomed(root, line, desired.Rules)
 	}
-	count := 0
-	for _, node := range root.All() {
-		count++
-		node.ID = cmp.Or(node.ID, madeUpID(count))
+	return &schema.Live{Root: root}
+}
+
+func cloneNode(node *schema.Node) *schema.Node {
+	clone := *node
+	clone.Children = slices.Clone(node.Children)
+	for i, child := range clone.Children {
+		clone.Children[i] = cloneNode(child)
 	}
-	return &schema.Live{Root: root, Accounts: withAccountsFor(withAccountsFor(nil, base), desired)}
+	return &clone
 }
 
 // placeDoomed makes sure that the object of a new destroy line is under root:
@@ -79,35 +76,19 @@ func placeDoomed(root *schema.Node, line schema.Doomed, rules *schema.Rules) {
 	root.Children = append(root.Children, doomed)
 }
 
-// unpinUnknown removes the ids that only desired gives, which would be taken
-// for those of deleted objects, and returns the nodes that had them.
-func unpinUnknown(desired *schema.Tree, live *schema.Live) map[*schema.Node]bool {
-	known := map[string]bool{"": true}
-	for _, node := range live.Root.All() {
-		known[node.ID] = true
-	}
-	unpinned := map[*schema.Node]bool{}
-	for _, node := range desired.Root.All() {
-		if !known[node.ID] {
-			node.ID, unpinned[node] = "", true
-		}
-	}
-	return unpinned
-}
-
-// assumeExisting turns into moves the creations that the real rules do not
-// allow, or that an id belies: the tree is starting to list something that is
-// there already, no one can say where.
-func assumeExisting(plan *reconcile.Plan, rules *schema.Rules, unpinned map[*schema.Node]bool) {
+// assumeExisting turns a creation into a move from an unknown place if its entry
+// has an id, or does not say enough to create the object. The tree is then
+// starting to list something that is there already.
+func assumeExisting(plan *reconcile.Plan) {
 	assumed := map[diff.Ref]bool{}
 	for _, o := range plan.Objects {
-		if o.Live == nil && (unpinned[o.Desired] || !canCreate(rules, o.Desired)) {
+		if o.Live == nil && (o.Desired.ID != "" || !canCreate(plan.Desired.Rules, o.Desired)) {
 			assumed[o.Ref()] = true
-			plan.Warnings = append(plan.Warnings, fmt.Sprintf(
+			plan.Report(schema.CodeAssumedToExist.Warning(schema.Position{},
 				"%s %s is not in the base tree and is taken to exist; only a live plan can tell where it is and who has access to it now", o.Kind, o.After.Path))
 		}
 	}
-	for change := range changesAndSteps(plan) {
+	reword := func(change *diff.Change) {
 		switch {
 		case change.Action == schema.ActionCreate && assumed[change.Ref]:
 			*change = diff.Change{
@@ -124,6 +105,12 @@ func assumeExisting(plan *reconcile.Plan, rules *schema.Rules, unpinned map[*sch
 			}
 		}
 	}
+	for i := range plan.Changes {
+		reword(&plan.Changes[i])
+	}
+	for i := range plan.Steps {
+		reword(&plan.Steps[i].Change)
+	}
 }
 
 func canCreate(rules *schema.Rules, node *schema.Node) bool {
@@ -133,40 +120,4 @@ func canCreate(rules *schema.Rules, node *schema.Node) bool {
 		}
 	}
 	return rules.Kinds[node.Kind].Creatable
-}
-
-// withoutLiveChecks returns rules less those that would hold against a tree
-// what its base does not tell: the actor's roles, unlisted objects, and
-// unwritten settings.
-func withoutLiveChecks(rules *schema.Rules) *schema.Rules {
-	lenient := *rules
-	lenient.Needs = nil
-	lenient.Kinds = map[schema.Kind]schema.KindRules{}
-	for kind, kindRules := range rules.Kinds {
-		kindRules.Creatable, kindRules.Name = true, nil
-		lenient.Kinds[kind] = kindRules
-	}
-	if rules.Settings != nil {
-		lenient.Settings = lenientSettings{rules.Settings}
-	}
-	return &lenient
-}
-
-type lenientSettings struct{ schema.SettingsRules }
-
-func (s lenientSettings) CheckCreate(kind schema.Kind, desired schema.Settings) ([]string, []schema.SettingError) {
-	notes, _ := s.SettingsRules.CheckCreate(kind, desired)
-	return notes, nil
-}
-
-// CheckUpdate judges a change only if base describes the object fully and
-// writes the setting.
-func (s lenientSettings) CheckUpdate(kind schema.Kind, base, desired schema.Settings) []schema.SettingError {
-	if _, missing := s.SettingsRules.CheckCreate(kind, base); len(missing) > 0 {
-		return nil
-	}
-	return slices.DeleteFunc(s.SettingsRules.CheckUpdate(kind, base, desired), func(err schema.SettingError) bool {
-		_, written := base.Positions[err.Key]
-		return !written
-	})
 }

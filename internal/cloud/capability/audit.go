@@ -1,5 +1,4 @@
-// Package audit says who caused drift, for services that keep a log.
-package audit
+package capability
 
 import (
 	"context"
@@ -15,10 +14,10 @@ type Author struct {
 	At        time.Time
 }
 
-// A Log is a backend that knows its history.
-type Log interface {
+// An AuditLog is a backend that knows its history.
+type AuditLog interface {
 	// Authors returns, for each change, the author of the live change that it
-	// would undo, where the log shows that beyond doubt. A change with an action
-	// that plans do not use stands for an unlisted object, and gets its creator.
+	// would undo, where the log shows that beyond doubt. The action "unlisted"
+	// stands for an unlisted object, and gets its creator. The zero Change gets no author.
 	Authors(ctx context.Context, changes []diff.Change) ([]Author, error)
 }

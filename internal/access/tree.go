@@ -1,0 +1,66 @@
+// Package access is the one definition of effective access: which grants reach
+// which objects. The review of a plan, the access command and drift all ask it.
+// The planner keeps a faster model of its own, which is tested against this one.
+package access
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+
+	"github.com/orgtree/orgtree/schema"
+)
+
+// A Tree is objects and their grants at one time. Its functions let callers
+// keep their own type of object, such as one that has a state before and after.
+type Tree[Object comparable] struct {
+	// Parent returns the zero Object for the root, and for an object that does
+	// not exist at this time.
+	Parent func(Object) Object
+	// Granted returns the rights granted on the object itself, in the order of [Sort].
+	Granted func(Object) []schema.Right
+}
+
+// Lineage yields o and then its ancestors: all whose grants o inherits.
+func (t Tree[Object]) Lineage(o Object) iter.Seq[Object] {
+	return func(yield func(Object) bool) {
+		var none Object
+		for at := o; at != none && yield(at); {
+			at = t.Parent(at)
+		}
+	}
+}
+
+// Grants reports whether right is granted on o itself.
+func (t Tree[Object]) Grants(o Object, right schema.Right) bool {
+	_, found := slices.BinarySearchFunc(t.Granted(o), right, Compare)
+	return found
+}
+
+// Carrier returns the nearest of o and its ancestors on which right is granted.
+// If there is none, nobody holds that right on o, and the result is the zero Object.
+func (t Tree[Object]) Carrier(o Object, right schema.Right) (carrier Object) {
+	for at := range t.Lineage(o) {
+		if t.Grants(at, right) {
+			return at
+		}
+	}
+	return carrier
+}
+
+// Governs reports whether role gives power over objects of the kind.
+func Governs(role schema.Role, kind schema.Kind) bool { return slices.Contains(role.Governs, kind) }
+
+// Sort orders rights by principal, role and condition, and drops repeats.
+func Sort(rights []schema.Right) []schema.Right {
+	slices.SortFunc(rights, Compare)
+	return slices.Compact(rights)
+}
+
+// Compare is the order of [Sort].
+func Compare(a, b schema.Right) int {
+	if a.Principal != b.Principal {
+		return cmp.Compare(a.Principal, b.Principal)
+	}
+	return cmp.Or(cmp.Compare(a.Role, b.Role), cmp.Compare(a.Condition, b.Condition))
+}

@@ -1,0 +1,30 @@
+// Package capability says what a backend may offer beyond [reconcile.Backend].
+// Each interface is optional: the workflows ask for it, and do without if they can.
+package capability
+
+import (
+	"context"
+
+	"github.com/orgtree/orgtree/reconcile"
+	"github.com/orgtree/orgtree/schema"
+)
+
+// ReadOptions ask a reader for more than the desired tree calls for.
+type ReadOptions struct {
+	// LookUp are further principals to find accounts for. A service may name
+	// only those that it is asked about, and give the others as bare ids.
+	LookUp []schema.Principal
+}
+
+// A Reader is a backend that takes [ReadOptions].
+type Reader interface {
+	ReadWith(ctx context.Context, desired *schema.Tree, opts ReadOptions) (*schema.Live, error)
+}
+
+// Read reads with opts if reader takes options, and otherwise without.
+func Read(ctx context.Context, reader reconcile.Reader, desired *schema.Tree, opts ReadOptions) (*schema.Live, error) {
+	if r, ok := reader.(Reader); ok {
+		return r.ReadWith(ctx, desired, opts)
+	}
+	return reader.Read(ctx, desired)
+}
