@@ -2,7 +2,7 @@
 # Gets the orgtree binary for action.yml. It writes only under RUNNER_TEMP, and
 # leaves PATH and Go's settings as they are for the job's later steps.
 #
-#   download   Fetches the binary if the Action's ref is a release. Sets the
+#   download   Fetches the binary if the Action's source is a release's. Sets the
 #              output binary to its path and, if it has to be built, cache-key.
 #   build      Builds BINARY from the Action's own source, unless it is there.
 set -euo pipefail
@@ -38,27 +38,54 @@ asset_name() {
 
 fetch() { curl --fail --silent --show-error --location --retry 3 --max-time 300 "$1"; }
 
+is_release() { [[ $1 =~ ^v[0-9]+\.[0-9]+\.[0-9]+$ ]]; }
+
+# release_at prints the release whose tag is on the same commit as a tag, a
+# branch or a commit id, if there is one.
+release_at() {
+  GIT_TERMINAL_PROMPT=0 git -c http.lowSpeedLimit=1 -c http.lowSpeedTime=30 \
+    ls-remote --heads --tags "$GITHUB_SERVER_URL/$ACTION_REPOSITORY" </dev/null |
+    awk -v ref="$1" '
+      # An annotated tag is listed twice. The second line, with ^{}, has its commit.
+      { sub(/\^\{\}$/, "", $2); commit[$2] = $1 }
+      END {
+        wanted = tolower(ref)
+        if (("refs/heads/" ref) in commit) wanted = commit["refs/heads/" ref]
+        if (("refs/tags/" ref) in commit) wanted = commit["refs/tags/" ref]
+        for (name in commit)
+          if (commit[name] == wanted && name ~ /^refs\/tags\/v[0-9]+\.[0-9]+\.[0-9]+$/) print substr(name, 11)
+      }' | sort -V | tail -n 1
+}
+
+# install_release fails if the release cannot be had, or was built from other
+# source than this. That happens when a tag such as v1 moves as the job starts.
+install_release() {
+  local release=$1 asset=$2 source=$3 sums
+  local url=$GITHUB_SERVER_URL/$ACTION_REPOSITORY/releases/download/$release
+  local binary=$home/$release/$asset
+  [[ $release == "$ACTION_REF" || $(fetch "$url/source.txt") == "$source" ]] || return
+  mkdir -p "$home/$release"
+  sums=$(fetch "$url/checksums.txt") && fetch "$url/$asset" >"$binary" || return
+  grep -Fqx "$(sha256 <"$binary")  $asset" <<<"$sums" ||
+    fail "$asset does not match the checksum of release $release, and was not run."
+  chmod +x "$binary"
+  output binary "$binary"
+}
+
 download() {
-  local asset url sums binary key
+  local asset source release=${ACTION_REF:-}
   asset=$(asset_name)
-  if [[ ${ACTION_REF:-} =~ ^v[0-9]+\.[0-9]+\.[0-9]+$ ]]; then
-    url=$GITHUB_SERVER_URL/$ACTION_REPOSITORY/releases/download/$ACTION_REF
-    binary=$home/$ACTION_REF/$asset
-    mkdir -p "$home/$ACTION_REF"
-    if sums=$(fetch "$url/checksums.txt") && fetch "$url/$asset" >"$binary"; then
-      grep -Fqx "$(sha256 <"$binary")  $asset" <<<"$sums" ||
-        fail "$asset does not match the checksum of release $ACTION_REF, and was not run."
-      chmod +x "$binary"
-      output binary "$binary"
-      return
-    fi
-    # A private copy of the Action, or one mirrored to GitHub Enterprise, has no public assets.
-    echo "::notice::Release $ACTION_REF could not be downloaded, so orgtree is built from source."
+  source=$(bash scripts/source-hash.sh)
+  if [[ -n $release ]] && ! is_release "$release"; then
+    release=$(release_at "$release") || release=
   fi
-  key=$(find . -type f \( -name '*.go' -o -name '*.json' -o -name go.mod -o -name go.sum \) -print0 |
-    LC_ALL=C sort -z | xargs -0 cat | sha256)
-  output binary "$home/$key/$asset"
-  output cache-key "$asset-$key"
+  if [[ -n $release ]]; then
+    install_release "$release" "$asset" "$source" && return
+    # A private copy of the Action, or one mirrored to GitHub Enterprise, has no public assets.
+    echo "::notice::Release $release has no binary of this source to download, so orgtree is built from source."
+  fi
+  output binary "$home/$source/$asset"
+  output cache-key "$asset-$source"
 }
 
 # Any Go from 1.21 on will do: it fetches and verifies the release that go.mod names.
@@ -74,7 +101,7 @@ find_go() {
 build() {
   local go
   [[ -x ${BINARY:?} ]] && return
-  go=$(find_go) || fail "Building orgtree needs Go. Add actions/setup-go before this step, or use a release such as @v1.0.0."
+  go=$(find_go) || fail "Building orgtree needs Go. Add actions/setup-go before this step, or use a release such as @v1."
   # Files left in Go's usual caches would get in the way of restoring the job's own.
   env -u GOOS -u GOARCH -u GOROOT CGO_ENABLED=0 GOWORK=off GOTOOLCHAIN=auto GOFLAGS=-modcacherw \
     GOMODCACHE="${GOMODCACHE:-$home/modules}" GOCACHE="${GOCACHE:-$home/objects}" \

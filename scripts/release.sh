@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# Builds a release into dist/: one static binary for each target, and
-# checksums.txt. The Action downloads them by these names.
+# Builds a release into dist/: one static binary for each target,
+# checksums.txt, and in source.txt the hash of what they were built from. The
+# Action downloads them by these names.
 #
 #   scripts/release.sh v1.2.3               every target
 #   scripts/release.sh v1.2.3 linux/amd64   only those named
@@ -33,6 +34,7 @@ done
 # Binaries of an earlier version must not end up under these checksums.
 mkdir -p dist
 rm -f dist/orgtree_* dist/checksums.txt
+bash scripts/source-hash.sh >dist/source.txt
 
 for target; do
   os=${target%/*} arch=${target#*/}

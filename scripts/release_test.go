@@ -12,26 +12,36 @@ import (
 	"testing/fstest"
 )
 
-// release runs the release script in a module whose orgtree only prints its
-// version, and whose dist holds a binary of an earlier release.
-func release(t *testing.T, args ...string) (dist, output string, err error) {
+// withScripts writes source and this folder's scripts into a new folder.
+func withScripts(t *testing.T, source fstest.MapFS) (dir string) {
 	t.Helper()
 	if _, err := exec.LookPath("bash"); err != nil || runtime.GOOS == "windows" {
 		t.Skip("needs bash on Unix")
 	}
-	script, err := os.ReadFile("release.sh")
-	if err != nil {
+	for _, name := range []string{"release.sh", "source-hash.sh", "action-install.sh"} {
+		script, err := os.ReadFile(name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		source["scripts/"+name] = &fstest.MapFile{Data: script}
+	}
+	dir = t.TempDir()
+	if err := os.CopyFS(dir, source); err != nil {
 		t.Fatal(err)
 	}
-	dir := t.TempDir()
-	if err := os.CopyFS(dir, fstest.MapFS{
-		"scripts/release.sh":       {Data: script},
+	return dir
+}
+
+// release runs the release script in a module whose orgtree only prints its
+// version, and whose dist holds a binary of an earlier release.
+func release(t *testing.T, args ...string) (dist, output string, err error) {
+	t.Helper()
+	source := fstest.MapFS{
 		"go.mod":                   {Data: []byte("module example.com/orgtree\n")},
 		"cmd/orgtree/main.go":      {Data: []byte("package main\nvar version string\nfunc main() { print(version) }\n")},
 		"dist/orgtree_plan9_amd64": {},
-	}); err != nil {
-		t.Fatal(err)
 	}
+	dir := withScripts(t, source)
 	cmd := exec.CommandContext(t.Context(), "bash", append([]string{filepath.Join(dir, "scripts", "release.sh")}, args...)...)
 	out, err := cmd.CombinedOutput()
 	return filepath.Join(dir, "dist"), string(out), err
@@ -56,6 +66,9 @@ func TestReleaseStampsAndSumsItsBinaries(t *testing.T) {
 	want := fmt.Sprintf("%x  %s\n", sha256.Sum256(binary), name)
 	if got, err := os.ReadFile(filepath.Join(dist, "checksums.txt")); err != nil || string(got) != want {
 		t.Errorf("checksums.txt is %q, %v; want %q", got, err, want)
+	}
+	if got, err := os.ReadFile(filepath.Join(dist, "source.txt")); err != nil || string(got) != sourceHash(t, filepath.Dir(dist)) {
+		t.Errorf("source.txt is %q, %v; want the hash of the source", got, err)
 	}
 }
 

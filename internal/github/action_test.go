@@ -169,7 +169,7 @@ func TestActionBuildsItsSourceAndPassesInputsAsText(t *testing.T) {
 		"go.mod":              {Data: []byte("module example.com/orgtree\n")},
 		"cmd/orgtree/main.go": {Data: []byte("package main\nimport \"os\"\nfunc main() { for _, a := range os.Args[1:] { print(`[`, a, `]`) } }\n")},
 	}
-	for _, name := range []string{"action.yml", "scripts/action-install.sh"} {
+	for _, name := range []string{"action.yml", "scripts/action-install.sh", "scripts/source-hash.sh"} {
 		text, err := os.ReadFile("../../" + name)
 		w.check(err)
 		source[name] = &fstest.MapFile{Data: text}
