@@ -126,7 +126,9 @@ func (r *run) postDrift(ctx context.Context, s *survey) error {
 		r.log.Print("This run is not for the tree at the tip of the default branch, so the drift issue is left as it is.")
 		return nil
 	}
-	issue, err := r.github.FindIssue(ctx, driftLabel, r.marker("drift"))
+	issue, err := r.github.FindIssue(ctx, driftLabel, func(body string) int {
+		return strings.Count(body[:min(len(body), len(r.marker("drift"))+1)], r.marker("drift")+"\n")
+	})
 	if err != nil {
 		return err
 	}

@@ -104,8 +104,8 @@ func (r *run) loadBase() (*schema.Tree, error) {
 		return nil, r.noHistory
 	}
 	// GitHub checks out a test merge, whose first parent is fresher than the payload's base.
-	if parents, err := r.history.Parents("HEAD"); err == nil && len(parents) == 2 && parents[1] == r.job.Pull.Head {
-		return r.loadAt(parents[0])
+	if head, err := r.history.Commit("HEAD"); err == nil && len(head.Parents) == 2 && head.Parents[1] == r.job.Pull.Head {
+		return r.loadAt(head.Parents[0])
 	}
 	return r.loadAt(r.job.Pull.Base)
 }

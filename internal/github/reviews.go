@@ -43,7 +43,8 @@ func (r *run) walkBack(ctx context.Context, branch string) ([]*merge, error) {
 	var merges []*merge
 	commit := r.job.SHA
 	for range lookBack {
-		parents, err := r.history.Parents(commit)
+		c, err := r.history.Commit(commit)
+		parents := c.Parents
 		if err != nil {
 			return nil, fmt.Errorf("looking for reviews: %w", err)
 		}

@@ -128,7 +128,7 @@ func (c *checkout) Commit(id string) (Commit, error) {
 	if err != nil {
 		return Commit{}, lacks("commit", id, err, fetchAdvice)
 	}
-	commit := Commit{Tree: object.TreeHash.String()}
+	commit := Commit{ID: id, Tree: object.TreeHash.String(), Authored: object.Author.When, Message: strings.TrimSpace(object.Message)}
 	for _, parent := range object.ParentHashes {
 		commit.Parents = append(commit.Parents, parent.String())
 	}

@@ -23,16 +23,19 @@ type folder struct {
 	objects  Store
 	root     Entry
 	listings map[string][]Entry
+	// opened holds every name that was asked for.
+	opened map[string]bool
 	// failure is why the store could not give a file that the revision has.
 	// The loader would report that as a mistake in the including file.
 	failure error
 }
 
 func newFolder(objects Store, id string) *folder {
-	return &folder{objects: objects, root: Entry{Mode: filemode.Dir, ID: id}, listings: map[string][]Entry{}}
+	return &folder{objects: objects, root: Entry{Mode: filemode.Dir, ID: id}, listings: map[string][]Entry{}, opened: map[string]bool{}}
 }
 
 func (f *folder) Open(name string) (fs.File, error) {
+	f.opened[name] = true
 	content, err := f.read(name)
 	if err != nil {
 		return nil, &fs.PathError{Op: "open", Path: name, Err: err}

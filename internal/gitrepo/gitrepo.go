@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"path"
 	"path/filepath"
 	"slices"
@@ -64,12 +65,31 @@ func Open(file string, remote Store) (*File, error) {
 // Load reads the tree as it is at rev. The error is [schema.Diagnostics] only
 // if all of the tree could be read and has mistakes.
 func (f *File) Load(rev string, services ...*schema.Rules) (*schema.Tree, error) {
+	version, err := f.Version(rev, services...)
+	if err != nil {
+		return nil, err
+	}
+	return version.Tree, version.Err
+}
+
+// A Version is what one revision has at the tree file's path, valid or not.
+type Version struct {
+	Tree *schema.Tree
+	// Err says why Tree is nil: the files have mistakes, or it is [ErrAbsent].
+	Err error
+	// Files are all the names that loading asked for, whether they exist or not,
+	// relative to the tree file's folder. No other file can affect the version.
+	Files []string
+}
+
+// Version reads the tree as it is at rev. It fails only if rev cannot be read.
+func (f *File) Version(rev string, services ...*schema.Rules) (*Version, error) {
 	dir, err := f.folder(rev)
 	if err == nil {
 		_, err = dir.resolve(path.Base(f.Path))
 	}
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("%s at %s: %w", f.label, rev, ErrAbsent)
+		return &Version{Err: fmt.Errorf("%s at %s: %w", f.label, rev, ErrAbsent), Files: []string{path.Base(f.Path)}}, nil
 	}
 	if err != nil {
 		return nil, f.unreadable(rev, err)
@@ -78,12 +98,11 @@ func (f *File) Load(rev string, services ...*schema.Rules) (*schema.Tree, error)
 	if dir.failure != nil {
 		return nil, f.unreadable(rev, dir.failure)
 	}
-	return tree, err
+	return &Version{tree, err, slices.Sorted(maps.Keys(dir.opened))}, nil
 }
 
-// Same reports whether files, named as in [schema.Tree.Files], have the same
-// contents at two revisions. If those are different commits, a file that either
-// lacks has not.
+// Same reports whether each of files, named as in [Version.Files], has the same
+// contents at two revisions or is missing from both.
 func (f *File) Same(files []string, rev, other string) (bool, error) {
 	if id, err := f.checkout.resolve(rev); err == nil && id == other {
 		return true, nil
@@ -91,41 +110,33 @@ func (f *File) Same(files []string, rev, other string) (bool, error) {
 	var ids [2][]string
 	for i, rev := range []string{rev, other} {
 		var err error
-		ids[i], err = f.contentIDs(files, rev)
-		if errors.Is(err, fs.ErrNotExist) {
-			return false, nil
-		}
-		if err != nil {
+		if ids[i], err = f.contentIDs(files, rev); err != nil {
 			return false, f.unreadable(rev, err)
 		}
 	}
 	return slices.Equal(ids[0], ids[1]), nil
 }
 
-// Parents returns the ids of the parents of rev, which a shallow checkout
-// knows even if it lacks those commits.
-func (f *File) Parents(rev string) ([]string, error) {
-	commit, err := f.commit(rev)
-	return commit.Parents, err
-}
-
+// contentIDs gives an empty id for a file that rev does not have.
 func (f *File) contentIDs(files []string, rev string) ([]string, error) {
+	ids := make([]string, len(files))
 	dir, err := f.folder(rev)
+	if errors.Is(err, fs.ErrNotExist) {
+		return ids, nil
+	}
 	if err != nil {
 		return nil, err
 	}
-	var ids []string
-	for _, name := range files {
-		entry, err := dir.resolve(name)
-		if err != nil {
-			return nil, err
-		}
-		ids = append(ids, entry.ID)
+	for i, name := range files {
+		entry, _ := dir.resolve(name) // the errors that matter are kept in dir.failure
+		ids[i] = entry.ID
 	}
-	return ids, nil
+	return ids, dir.failure
 }
 
-func (f *File) commit(rev string) (Commit, error) {
+// Commit returns the commit that rev names. A shallow checkout knows the ids of
+// a commit's parents even if it lacks those commits.
+func (f *File) Commit(rev string) (Commit, error) {
 	id, err := f.checkout.resolve(rev)
 	if err != nil {
 		return Commit{}, err
@@ -135,7 +146,7 @@ func (f *File) commit(rev string) (Commit, error) {
 
 // folder returns the tree file's folder as it is at rev.
 func (f *File) folder(rev string) (*folder, error) {
-	commit, err := f.commit(rev)
+	commit, err := f.Commit(rev)
 	if err != nil {
 		return nil, err
 	}

@@ -107,11 +107,11 @@ func TestRemoteGivesWhatTheCheckoutLacks(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	parents, err := file.Parents("HEAD")
+	head, err := file.Commit("HEAD")
 	if err != nil {
 		t.Fatal(err)
 	}
-	tree, err := file.Load(parents[0], cockroach.Rules())
+	tree, err := file.Load(head.Parents[0], cockroach.Rules())
 	wantFolder(t, tree, err, "Before")
 }
 
@@ -161,6 +161,26 @@ func TestSameLooksOnlyAtTheTreesFiles(t *testing.T) {
 	}
 	for rev, want := range map[string]bool{"HEAD~1": true, "HEAD~2": false, "HEAD~3": false} {
 		if got, err := file.Same([]string{"orgtree.yaml", "teams/team.yaml"}, "HEAD", rev); got != want || err != nil {
+			t.Errorf("Same(HEAD, %s) = %v, %v; want %v", rev, got, err, want)
+		}
+	}
+}
+
+func TestBrokenVersionStillNamesItsFiles(t *testing.T) {
+	repo := history(t)
+	repo.Git("rm", "org/teams/team.yaml")
+	repo.Commit(nil)
+	repo.Commit(map[string]string{"org/notes.txt": "unrelated"})
+	file, err := Open(repo.Path(treeFile), nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	version, err := file.Version("HEAD", cockroach.Rules())
+	if err != nil || version.Err == nil || strings.Join(version.Files, " ") != "orgtree.yaml teams/team.yaml" {
+		t.Fatalf("got %+v, %v; want mistakes, and the missing include among the files", version, err)
+	}
+	for rev, want := range map[string]bool{"HEAD~1": true, "HEAD~2": false} {
+		if got, err := file.Same(version.Files, "HEAD", rev); got != want || err != nil {
 			t.Errorf("Same(HEAD, %s) = %v, %v; want %v", rev, got, err, want)
 		}
 	}

@@ -2,6 +2,7 @@ package gitrepo
 
 import (
 	"fmt"
+	"time"
 
 	"github.com/go-git/go-git/v5/plumbing/filemode"
 )
@@ -14,10 +15,20 @@ type Store interface {
 	Blob(id string) ([]byte, error)
 }
 
-// A Commit is the ids of a commit's top folder and of its parents.
+// A Commit is what orgtree needs of one.
 type Commit struct {
+	ID string
+	// Tree and Parents are the ids of its top folder and of its parents.
 	Tree    string
 	Parents []string
+	// Authored and Message survive a rebase. The message has no space at its ends.
+	Authored time.Time
+	Message  string
+}
+
+// IsCopyOf reports whether c looks like other, or like other after a rebase.
+func (c Commit) IsCopyOf(other Commit) bool {
+	return c.Authored.Equal(other.Authored) && c.Message == other.Message
 }
 
 // An Entry is one name in a folder.
@@ -46,4 +57,32 @@ func either[T any](id string, local, remote func(string) (T, error)) (T, error) 
 		return object, fmt.Errorf("%w; fetching it failed: %w", localErr, err)
 	}
 	return object, nil
+}
+
+// Remembering returns a store that asks inner for each object only once. It is
+// not safe for concurrent use.
+func Remembering(inner Store) Store {
+	return remembering{inner, map[string]Commit{}, map[string][]Entry{}, map[string][]byte{}}
+}
+
+type remembering struct {
+	inner   Store
+	commits map[string]Commit
+	trees   map[string][]Entry
+	blobs   map[string][]byte
+}
+
+func (r remembering) Commit(id string) (Commit, error) { return once(id, r.commits, r.inner.Commit) }
+func (r remembering) Tree(id string) ([]Entry, error)  { return once(id, r.trees, r.inner.Tree) }
+func (r remembering) Blob(id string) ([]byte, error)   { return once(id, r.blobs, r.inner.Blob) }
+
+func once[T any](id string, known map[string]T, fetch func(string) (T, error)) (T, error) {
+	if object, ok := known[id]; ok {
+		return object, nil
+	}
+	object, err := fetch(id)
+	if err == nil {
+		known[id] = object
+	}
+	return object, err
 }

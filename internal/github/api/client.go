@@ -75,8 +75,8 @@ func (c *Client) identify(ctx context.Context) error {
 			return nil
 		}
 		login, err := ask(ctx)
-		if err != nil && !refused(err, http.StatusForbidden, http.StatusNotFound, http.StatusMethodNotAllowed) {
-			return fmt.Errorf("asking GitHub whose the token is: %w", err)
+		if err != nil && !isUnavailable(err) {
+			return explain(err, "asking GitHub whose the token is", "")
 		}
 		c.author = login
 	}
@@ -87,15 +87,21 @@ func (c *Client) identify(ctx context.Context) error {
 }
 
 func (c *Client) viewer(ctx context.Context) (string, error) {
-	req, err := c.github.NewRequest(http.MethodPost, c.graphQLURL, map[string]string{"query": "{ viewer { login } }"})
-	if err != nil {
-		return "", err
+	data, err := query[struct{ Viewer struct{ Login string } }](ctx, c, "{ viewer { login } }", nil)
+	return data.Viewer.Login, err
+}
+
+// query asks GraphQL. Whatever it cannot answer is left zero.
+func query[T any](ctx context.Context, c *Client, text string, variables map[string]string) (T, error) {
+	var reply struct{ Data T }
+	req, err := c.github.NewRequest(http.MethodPost, c.graphQLURL, struct {
+		Query     string            `json:"query"`
+		Variables map[string]string `json:"variables,omitempty"`
+	}{text, variables})
+	if err == nil {
+		_, err = c.github.Do(ctx, req, &reply)
 	}
-	var reply struct {
-		Data struct{ Viewer struct{ Login string } }
-	}
-	_, err = c.github.Do(ctx, req, &reply)
-	return reply.Data.Viewer.Login, err
+	return reply.Data, err
 }
 
 func (c *Client) user(ctx context.Context) (string, error) {
@@ -108,22 +114,45 @@ func refused(err error, statuses ...int) bool {
 	return ok && slices.Contains(statuses, reply.Response.StatusCode)
 }
 
-// explain says what failed and, if the token may be why, what it needs.
+// isUnavailable reports whether a call is not for this kind of token or server.
+func isUnavailable(err error) bool {
+	return refused(err, http.StatusForbidden, http.StatusNotFound, http.StatusMethodNotAllowed)
+}
+
+// The permissions, as a workflow writes them.
+const (
+	readContents = "contents: read"
+	readChecks   = "checks: read"
+	writePulls   = "pull-requests: write"
+	writeIssues  = "issues: write"
+)
+
+// ErrPermission is in the error of a call that the token may not make.
+var ErrPermission = errors.New("the token needs the permission")
+
+// explain says what failed and, if the token may be why, what is wrong with it.
 func explain(err error, doing, permission string) error {
 	switch {
 	case err == nil:
 		return nil
-	case refused(err, http.StatusUnauthorized, http.StatusForbidden, http.StatusNotFound):
-		return fmt.Errorf("%s: %w; the token needs the permission %q", doing, err, permission)
+	case refused(err, http.StatusUnauthorized):
+		return fmt.Errorf("%s: %w; the token has expired or is not valid, so renew it (a GitHub App's lasts one hour)", doing, err)
+	case refused(err, http.StatusForbidden, http.StatusNotFound):
+		return fmt.Errorf("%s: %w; %w %q", doing, err, ErrPermission, permission)
 	}
 	return fmt.Errorf("%s: %w", doing, err)
 }
 
 var nextLink = regexp.MustCompile(`<([^>]+)>\s*;\s*rel="next"`)
 
-// listAll returns every page of a list under the repository. It follows the
-// links as given: some lists page by cursor, and under another path.
+// listAll returns every page of a list under the repository.
 func listAll[T any](ctx context.Context, c *Client, path string, query url.Values) ([]T, error) {
+	return listPages(ctx, c, path, query, func(items []T) []T { return items })
+}
+
+// listPages is [listAll] for pages that wrap their items. It follows the links
+// as given: some lists page by cursor, and under another path.
+func listPages[Page, T any](ctx context.Context, c *Client, path string, query url.Values, items func(Page) []T) ([]T, error) {
 	query.Set("per_page", "100")
 	var all []T
 	seen := map[string]bool{}
@@ -133,12 +162,12 @@ func listAll[T any](ctx context.Context, c *Client, path string, query url.Value
 		if err != nil {
 			return nil, err
 		}
-		var items []T
-		reply, err := c.github.Do(ctx, req, &items)
+		var body Page
+		reply, err := c.github.Do(ctx, req, &body)
 		if err != nil {
 			return nil, err
 		}
-		all = append(all, items...)
+		all = append(all, items(body)...)
 		next := nextLink.FindStringSubmatch(reply.Header.Get("Link"))
 		if next == nil {
 			return all, nil

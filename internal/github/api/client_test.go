@@ -2,6 +2,7 @@ package api
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
@@ -37,7 +38,7 @@ func TestFindCommentNeedsMarkerAndAuthorOnAnyPage(t *testing.T) {
 		&githubtest.Post{On: 7, Author: githubtest.Bot, Body: marker + "\r\nours"})
 
 	got, err := client.FindComment(t.Context(), 7, marker)
-	if want := (Comment{7, 122, marker + "\nours"}); got != want || err != nil {
+	if want := (Comment{7, 122, marker + "\nours", "IC_122"}); got != want || err != nil {
 		t.Errorf("got %+v, %v; want %+v", got, err, want)
 	}
 }
@@ -99,6 +100,16 @@ func TestRefusedWriteNamesThePermission(t *testing.T) {
 	err := client.SaveComment(t.Context(), &Comment{Pull: 7, Body: "text"})
 	if err == nil || !strings.Contains(err.Error(), `"pull-requests: write"`) || strings.Contains(err.Error(), githubtest.ReadOnlyToken) {
 		t.Errorf("got %v, want the permission named and no token", err)
+	}
+}
+
+func TestExpiredTokenIsNoMissingPermission(t *testing.T) {
+	client, _ := connect(t, "expired-token")
+	_, findErr := client.FindComment(t.Context(), 7, marker)
+	for _, err := range []error{findErr, client.SaveComment(t.Context(), &Comment{Pull: 7, Body: "text"})} {
+		if err == nil || !strings.Contains(err.Error(), "has expired") || errors.Is(err, ErrPermission) {
+			t.Errorf("got %v, want the token called expired", err)
+		}
 	}
 }
 

@@ -3,14 +3,13 @@ package api
 import (
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/go-git/go-git/v5/plumbing/filemode"
 	"github.com/google/go-github/v60/github"
 
 	"github.com/orgtree/orgtree/internal/gitrepo"
 )
-
-const readContents = "contents: read"
 
 // DefaultBranch returns the name of the repository's default branch.
 func (c *Client) DefaultBranch(ctx context.Context) (string, error) {
@@ -30,9 +29,23 @@ func (c *Client) MergeBase(ctx context.Context, a, b string) (string, error) {
 	return comparison.GetMergeBaseCommit().GetSHA(), explain(err, fmt.Sprintf("comparing %.12s with %.12s", a, b), readContents)
 }
 
+// LastChange returns the id of the newest commit, up to and including from, that
+// changes anything at or under path. As in git log, that may be a commit of a
+// merged branch rather than the merge. It is empty if there is none.
+func (c *Client) LastChange(ctx context.Context, from, path string) (string, error) {
+	options := &github.CommitsListOptions{SHA: from, Path: path, ListOptions: github.ListOptions{PerPage: 1}}
+	commits, _, err := c.github.Repositories.ListCommits(ctx, c.owner, c.repo, options)
+	if len(commits) == 0 {
+		return "", explain(err, "finding the last change to "+path, readContents)
+	}
+	return commits[0].GetSHA(), nil
+}
+
 // Objects returns the repository's git objects, for a checkout that lacks some.
 // The store serves for as long as ctx does.
-func (c *Client) Objects(ctx context.Context) gitrepo.Store { return objects{c, ctx} }
+func (c *Client) Objects(ctx context.Context) gitrepo.Store {
+	return gitrepo.Remembering(objects{c, ctx})
+}
 
 type objects struct {
 	*Client
@@ -41,14 +54,22 @@ type objects struct {
 
 func (o objects) Commit(id string) (gitrepo.Commit, error) {
 	reply, _, err := o.github.Git.GetCommit(o.ctx, o.owner, o.repo, id)
-	if err != nil {
-		return gitrepo.Commit{}, err
+	return newCommit(id, reply), explain(err, fmt.Sprintf("reading commit %.12s", id), readContents)
+}
+
+func newCommit(id string, reply *github.Commit) gitrepo.Commit {
+	commit := gitrepo.Commit{
+		ID:       id,
+		Tree:     reply.GetTree().GetSHA(),
+		Authored: reply.GetAuthor().GetDate().Time,
+		Message:  strings.TrimSpace(reply.GetMessage()),
 	}
-	commit := gitrepo.Commit{Tree: reply.GetTree().GetSHA()}
-	for _, parent := range reply.Parents {
-		commit.Parents = append(commit.Parents, parent.GetSHA())
+	if reply != nil {
+		for _, parent := range reply.Parents {
+			commit.Parents = append(commit.Parents, parent.GetSHA())
+		}
 	}
-	return commit, nil
+	return commit
 }
 
 func (o objects) Tree(id string) ([]gitrepo.Entry, error) {

@@ -15,6 +15,8 @@ type Comment struct {
 	// ID is zero until the comment is first saved.
 	ID   int64
 	Body string
+	// node is its id in GraphQL.
+	node string
 }
 
 // FindComment returns the first of our comments whose first line is marker, or
@@ -26,14 +28,28 @@ func (c *Client) FindComment(ctx context.Context, pull int, marker string) (Comm
 	}
 	comments, err := listAll[*github.IssueComment](ctx, c, fmt.Sprintf("issues/%d/comments", pull), url.Values{})
 	if err != nil {
-		return Comment{}, explain(err, fmt.Sprintf("listing the comments on pull request #%d", pull), "pull-requests: write")
+		return Comment{}, explain(err, fmt.Sprintf("listing the comments on pull request #%d", pull), writePulls)
 	}
 	for _, comment := range comments {
 		if body := unixLines(comment.GetBody()); c.isOurs(comment.User) && strings.HasPrefix(body, marker+"\n") {
-			return Comment{pull, comment.GetID(), body}, nil
+			return Comment{pull, comment.GetID(), body, comment.GetNodeID()}, nil
 		}
 	}
 	return Comment{Pull: pull}, nil
+}
+
+// IsHidden reports whether someone has folded away a comment that was found.
+// Only GraphQL tells, so the answer is no where that is not to be had.
+func (c *Client) IsHidden(ctx context.Context, comment Comment) (bool, error) {
+	if comment.node == "" {
+		return false, nil
+	}
+	const text = "query($id: ID!) { node(id: $id) { ... on IssueComment { isMinimized } } }"
+	data, err := query[struct{ Node struct{ IsMinimized bool } }](ctx, c, text, map[string]string{"id": comment.node})
+	if isUnavailable(err) {
+		return false, nil
+	}
+	return data.Node.IsMinimized, explain(err, fmt.Sprintf("reading the comment on pull request #%d", comment.Pull), writePulls)
 }
 
 // SaveComment creates or edits a comment.
@@ -47,7 +63,7 @@ func (c *Client) SaveComment(ctx context.Context, comment *Comment) error {
 	} else {
 		_, _, err = c.github.Issues.EditComment(ctx, c.owner, c.repo, comment.ID, request)
 	}
-	return explain(err, fmt.Sprintf("commenting on pull request #%d", comment.Pull), "pull-requests: write")
+	return explain(err, fmt.Sprintf("commenting on pull request #%d", comment.Pull), writePulls)
 }
 
 // An Issue is orgtree's issue about one tree.
@@ -58,9 +74,9 @@ type Issue struct {
 	Open        bool
 }
 
-// FindIssue returns our issue whose first line is marker, an open one before a
-// closed one, or else an empty one, ready to be saved.
-func (c *Client) FindIssue(ctx context.Context, label, marker string) (Issue, error) {
+// FindIssue returns the issue of ours whose body has the highest rank above zero,
+// an open one before a closed one, or else an empty one, ready to be saved.
+func (c *Client) FindIssue(ctx context.Context, label string, rank func(body string) int) (Issue, error) {
 	if err := c.identify(ctx); err != nil {
 		return Issue{}, err
 	}
@@ -69,14 +85,17 @@ func (c *Client) FindIssue(ctx context.Context, label, marker string) (Issue, er
 		query.Set("state", "all")
 		issues, err := listAll[*github.Issue](ctx, c, "issues", query)
 		if err != nil {
-			return Issue{}, explain(err, "listing the issues", "issues: write")
+			return Issue{}, explain(err, "listing the issues", writeIssues)
 		}
 		var found Issue
+		best := 0
 		for _, issue := range issues {
+			if issue.IsPullRequest() || !c.isOurs(issue.User) {
+				continue
+			}
 			body, open := unixLines(issue.GetBody()), issue.GetState() == "open"
-			ours := !issue.IsPullRequest() && c.isOurs(issue.User) && strings.HasPrefix(body, marker+"\n")
-			if ours && (found.Number == 0 || open && !found.Open) {
-				found = Issue{issue.GetNumber(), issue.GetTitle(), body, open}
+			if r := rank(body); r > best || r > 0 && r == best && open && !found.Open {
+				found, best = Issue{issue.GetNumber(), issue.GetTitle(), body, open}, r
 			}
 		}
 		if found.Number != 0 {
@@ -93,14 +112,20 @@ func (c *Client) SaveIssue(ctx context.Context, issue *Issue, label string) erro
 		request.Labels = &[]string{label}
 		created, _, err := c.github.Issues.Create(ctx, c.owner, c.repo, request)
 		issue.Number = created.GetNumber()
-		return explain(err, "opening an issue", "issues: write")
+		return explain(err, "opening an issue", writeIssues)
 	}
 	request.State = new("closed")
 	if issue.Open {
 		request.State = new("open")
 	}
 	_, _, err := c.github.Issues.Edit(ctx, c.owner, c.repo, issue.Number, request)
-	return explain(err, fmt.Sprintf("editing issue #%d", issue.Number), "issues: write")
+	return explain(err, fmt.Sprintf("editing issue #%d", issue.Number), writeIssues)
+}
+
+// CommentOnIssue adds a comment, which unlike an edit notifies those who follow the issue.
+func (c *Client) CommentOnIssue(ctx context.Context, number int, body string) error {
+	_, _, err := c.github.Issues.CreateComment(ctx, c.owner, c.repo, number, &github.IssueComment{Body: &body})
+	return explain(err, fmt.Sprintf("commenting on issue #%d", number), writeIssues)
 }
 
 // unixLines undoes what an edit in the browser does to line ends.

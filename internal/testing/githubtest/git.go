@@ -1,57 +1,13 @@
 package githubtest
 
 import (
+	"cmp"
 	"net/http"
-	"slices"
 	"strings"
 )
 
-// A Pull is a pull request into main.
-type Pull struct {
-	Number int
-	Author string
-	// HeadRepo is [Repository] unless the branch is in a fork.
-	HeadRepo   string
-	Head, Base string
-	// Merged lists the commits that merging put on main. It is nil while the
-	// pull request is open.
-	Merged []string
-}
-
-// JSON returns the pull request as the API and event payloads give it.
-func (p *Pull) JSON() map[string]any {
-	pull := object{
-		"number": p.Number,
-		"state":  "open",
-		"user":   object{"login": p.Author},
-		"head":   object{"sha": p.Head, "repo": object{"full_name": p.HeadRepo}},
-		"base":   object{"sha": p.Base, "ref": "main", "repo": object{"full_name": Repository}},
-	}
-	if p.Merged != nil {
-		pull["state"], pull["merged_at"] = "closed", "2026-01-02T03:04:05Z"
-	}
-	return pull
-}
-
 func (s *Server) repository(http.ResponseWriter, *http.Request) (int, any) {
 	return http.StatusOK, object{"default_branch": "main"}
-}
-
-func (s *Server) pull(_ http.ResponseWriter, r *http.Request) (int, any) {
-	if p := s.Pulls[number(r.PathValue("number"))]; p != nil {
-		return http.StatusOK, p.JSON()
-	}
-	return notFound()
-}
-
-func (s *Server) pullsOfCommit(w http.ResponseWriter, r *http.Request) (int, any) {
-	var pulls []object
-	for _, p := range s.Pulls {
-		if id := r.PathValue("id"); p.Head == id || slices.Contains(p.Merged, id) {
-			pulls = append(pulls, p.JSON())
-		}
-	}
-	return s.page(w, r, pulls)
 }
 
 // git replies with what encode makes of a command's output, or with 404.
@@ -74,14 +30,34 @@ func (s *Server) compare(_ http.ResponseWriter, r *http.Request) (int, any) {
 	return s.git(func(id string) any { return object{"merge_base_commit": sha(id)} }, "merge-base", a, b)
 }
 
-func (s *Server) commit(_ http.ResponseWriter, r *http.Request) (int, any) {
+// log replies with what encode makes of the commits that git log lists.
+func (s *Server) log(encode func(commits []object) any, args ...string) (int, any) {
 	return s.git(func(output string) any {
-		var ids []object
-		for id := range strings.FieldsSeq(output) {
-			ids = append(ids, sha(id))
+		commits := []object{}
+		for entry := range strings.SplitSeq(output, "\x00") {
+			if lines := strings.SplitN(entry, "\n", 5); len(lines) == 5 {
+				var parents []object
+				for id := range strings.FieldsSeq(lines[2]) {
+					parents = append(parents, sha(id))
+				}
+				commits = append(commits, object{"sha": lines[0], "commit": object{
+					"tree": sha(lines[1]), "parents": parents, "author": object{"date": lines[3]}, "message": strings.TrimSpace(lines[4]),
+				}})
+			}
 		}
-		return object{"tree": ids[0], "parents": ids[1:]}
-	}, "log", "-1", "--format=%T %P", r.PathValue("id"))
+		return encode(commits)
+	}, append([]string{"log", "-z", "--format=%H%n%T%n%P%n%aI%n%B"}, args...)...)
+}
+
+func asList(commits []object) any { return commits }
+
+func (s *Server) commit(_ http.ResponseWriter, r *http.Request) (int, any) {
+	return s.log(func(commits []object) any { return commits[0]["commit"] }, "-1", r.PathValue("id"))
+}
+
+func (s *Server) listCommits(_ http.ResponseWriter, r *http.Request) (int, any) {
+	query := r.URL.Query()
+	return s.log(asList, "-"+cmp.Or(query.Get("per_page"), "30"), cmp.Or(query.Get("sha"), "main"), "--", cmp.Or(query.Get("path"), "."))
 }
 
 func (s *Server) tree(_ http.ResponseWriter, r *http.Request) (int, any) {

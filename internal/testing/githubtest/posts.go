@@ -4,16 +4,23 @@ import (
 	"encoding/json"
 	"net/http"
 	"slices"
+	"strconv"
 	"unicode/utf8"
 )
 
-const maxBody = 65536 // characters
+const (
+	maxBody    = 65536 // characters
+	nodePrefix = "IC_"
+	// Issues and pull requests share their numbers, so issues start far above.
+	issueOffset = 10_000
+)
 
-// A Post is a comment or an issue. Its id, or number, is its index in
-// [Server.Posts] plus one.
+// A Post is a comment or an issue. Its id is its index in [Server.Posts] plus one.
 type Post struct {
-	// On is the pull request of a comment, and zero for an issue.
-	On     int
+	// On is the number of a comment's pull request or issue, and zero for an issue.
+	On int
+	// Hidden is set on a comment that someone has folded away.
+	Hidden bool
 	Author string
 	Title  string   `json:"title"`
 	Body   string   `json:"body"`
@@ -26,9 +33,23 @@ func (s *Server) Own(on int) []*Post {
 	return slices.DeleteFunc(slices.Clone(s.Posts), func(p *Post) bool { return p.On != on || p.Author != Bot })
 }
 
+// Number returns the number of an issue.
+func (s *Server) Number(issue *Post) int { return issueOffset + slices.Index(s.Posts, issue) + 1 }
+
+// post returns the comment of the given id or the issue of the given number, or nil.
+func (s *Server) post(id string) *Post {
+	if i := number(id)%issueOffset - 1; i >= 0 && i < len(s.Posts) {
+		return s.Posts[i]
+	}
+	return nil
+}
+
 func (s *Server) encodePost(i int) object {
 	p := s.Posts[i]
-	return object{"id": i + 1, "number": i + 1, "title": p.Title, "body": p.Body, "state": p.State, "user": object{"login": p.Author}}
+	return object{
+		"id": i + 1, "node_id": nodePrefix + strconv.Itoa(i+1), "number": issueOffset + i + 1,
+		"title": p.Title, "body": p.Body, "state": p.State, "user": object{"login": p.Author},
+	}
 }
 
 func (s *Server) postsWhere(keep func(*Post) bool) []object {
@@ -67,16 +88,16 @@ func (s *Server) createPost(_ http.ResponseWriter, r *http.Request) (int, any) {
 }
 
 func (s *Server) editPost(_ http.ResponseWriter, r *http.Request) (int, any) {
-	i := number(r.PathValue("id")) - 1
-	if i < 0 || i >= len(s.Posts) {
+	post := s.post(r.PathValue("id"))
+	if post == nil {
 		return notFound()
 	}
-	edited := *s.Posts[i]
+	edited := *post
 	if !edited.update(r) {
 		return invalid()
 	}
-	*s.Posts[i] = edited
-	return http.StatusOK, s.encodePost(i)
+	*post = edited
+	return http.StatusOK, s.encodePost(slices.Index(s.Posts, post))
 }
 
 // update takes the fields that r sends, and reports whether GitHub would.

@@ -9,10 +9,12 @@ import (
 	"fmt"
 	"net/http"
 	"net/http/httptest"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/orgtree/orgtree/internal/testing/gittest"
 )
@@ -32,12 +34,19 @@ type Server struct {
 	Pulls map[int]*Pull
 	// Posts are the comments and the issues, oldest first.
 	Posts []*Post
+	// Checks are the jobs that have run, oldest first.
+	Checks []*Check
+	// Denied names what the token may not even read, such as "checks" or "issues".
+	Denied []string
+	// Requests counts the calls of any kind.
+	Requests int
 	// Writes lists each request that changed something, as "METHOD path".
 	Writes []string
 	// Intercept, if not nil, sees each request first, and reports whether it replied.
 	Intercept func(http.ResponseWriter, *http.Request) bool
 
 	mu     sync.Mutex
+	ticks  int
 	origin *gittest.Repo
 	mux    *http.ServeMux
 }
@@ -46,28 +55,30 @@ type Server struct {
 func New(t testing.TB, origin *gittest.Repo) *Server {
 	s := &Server{Pulls: map[int]*Pull{}, origin: origin, mux: http.NewServeMux()}
 	for pattern, handle := range map[string]handler{
-		"GET ":                       s.repository,
-		"GET /pulls/{number}":        s.pull,
-		"GET /commits/{id}/pulls":    s.pullsOfCommit,
-		"GET /git/ref/{ref...}":      s.ref,
-		"GET /git/commits/{id}":      s.commit,
-		"GET /git/trees/{id}":        s.tree,
-		"GET /git/blobs/{id}":        s.blob,
-		"GET /compare/{range}":       s.compare,
-		"GET /issues":                s.listIssues,
-		"POST /issues":               s.createPost,
-		"PATCH /issues/{id}":         s.editPost,
-		"GET /issues/{on}/comments":  s.listComments,
-		"POST /issues/{on}/comments": s.createPost,
-
-		"PATCH /issues/comments/{id}": s.editPost,
+		"GET ":                             s.repository,
+		"GET /pulls":                       s.listPulls,
+		"GET /pulls/{number}":              s.pull,
+		"GET /pulls/{number}/commits":      s.commitsOfPull,
+		"GET /commits":                     s.listCommits,
+		"GET /commits/{id}/pulls":          s.pullsOfCommit,
+		"GET /commits/{id}/check-runs":     s.needs("checks", s.listChecks),
+		"GET /check-runs/{id}/annotations": s.needs("checks", s.listAnnotations),
+		"GET /git/ref/{ref...}":            s.ref,
+		"GET /git/commits/{id}":            s.commit,
+		"GET /git/trees/{id}":              s.tree,
+		"GET /git/blobs/{id}":              s.blob,
+		"GET /compare/{range}":             s.compare,
+		"GET /issues":                      s.needs("issues", s.listIssues),
+		"POST /issues":                     s.needs("issues", s.createPost),
+		"PATCH /issues/{id}":               s.needs("issues", s.editPost),
+		"GET /issues/{on}/comments":        s.listComments,
+		"POST /issues/{on}/comments":       s.createPost,
+		"PATCH /issues/comments/{id}":      s.editPost,
 	} {
 		method, path, _ := strings.Cut(pattern, " ")
 		s.mux.Handle(method+" /api/v3/repos/"+Repository+path, handle)
 	}
-	s.mux.Handle("POST /api/graphql", handler(func(http.ResponseWriter, *http.Request) (int, any) {
-		return http.StatusOK, object{"data": object{"viewer": object{"login": Bot}}}
-	}))
+	s.mux.Handle("POST /api/graphql", handler(s.graphQL))
 	s.mux.Handle("GET /api/v3/user", handler(func(http.ResponseWriter, *http.Request) (int, any) { return forbidden() }))
 	server := httptest.NewServer(s)
 	t.Cleanup(server.Close)
@@ -78,6 +89,7 @@ func New(t testing.TB, origin *gittest.Repo) *Server {
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	s.Requests++
 	if s.Intercept != nil && s.Intercept(w, r) {
 		return
 	}
@@ -95,6 +107,39 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		}
 		s.mux.ServeHTTP(w, r)
 	}
+}
+
+// Now returns a time that is later at each call.
+func (s *Server) Now() time.Time {
+	s.ticks++
+	return time.Date(2026, 1, 1, 0, s.ticks, 0, 0, time.UTC)
+}
+
+func (s *Server) needs(permission string, handle handler) handler {
+	return func(w http.ResponseWriter, r *http.Request) (int, any) {
+		if slices.Contains(s.Denied, permission) {
+			return forbidden()
+		}
+		return handle(w, r)
+	}
+}
+
+func (s *Server) graphQL(_ http.ResponseWriter, r *http.Request) (int, any) {
+	var request struct {
+		Query     string
+		Variables struct{ ID string }
+	}
+	if json.NewDecoder(r.Body).Decode(&request) != nil {
+		return invalid()
+	}
+	post := s.post(strings.TrimPrefix(request.Variables.ID, nodePrefix))
+	switch {
+	case strings.Contains(request.Query, "viewer"):
+		return http.StatusOK, object{"data": object{"viewer": object{"login": Bot}}}
+	case strings.Contains(request.Query, "isMinimized") && post != nil:
+		return http.StatusOK, object{"data": object{"node": object{"isMinimized": post.Hidden}}}
+	}
+	return http.StatusOK, object{"errors": []object{message("Could not resolve")}}
 }
 
 type object = map[string]any
