@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime/debug"
 
 	"github.com/orgtree/orgtree/diff"
 	"github.com/orgtree/orgtree/schema"
@@ -71,30 +72,46 @@ func ApplyPlan(ctx context.Context, backend Backend, plan *Plan, progress func(O
 // holds back only what depends on it.
 // Once ctx is cancelled no step starts, and Apply waits for those under way.
 // It calls progress, if not nil, as each step ends, one call at a time.
+//
+// If the backend panics, no further step starts, and once those under way have
+// ended Apply raises the panic again, where its caller can recover it.
 func Apply(ctx context.Context, backend Backend, steps []Step, progress func(Outcome)) Result {
 	type ended struct {
 		Outcome
 		id string
+		// crash is the backend's panic, with its stack.
+		crash string
 	}
 	var (
 		run      = newRun(steps)
 		ends     = make(chan ended)
 		inFlight int
+		crash    string
 	)
 	for {
-		for inFlight < maxInFlight && len(run.ready) > 0 && ctx.Err() == nil {
+		for inFlight < maxInFlight && len(run.ready) > 0 && ctx.Err() == nil && crash == "" {
 			step := run.next()
 			inFlight++
 			go func() {
-				id, err := backend.Do(ctx, step)
-				ends <- ended{Outcome{step, err}, id}
+				end := ended{Outcome: Outcome{Step: step}}
+				defer func() {
+					if cause := recover(); cause != nil {
+						end.Err, end.crash = fmt.Errorf("panic: %v", cause), fmt.Sprintf("%v\n\n%s", cause, debug.Stack())
+					}
+					ends <- end
+				}()
+				end.id, end.Err = backend.Do(ctx, step)
 			}()
 		}
 		if inFlight == 0 {
+			if crash != "" {
+				panic(crash)
+			}
 			return run.result()
 		}
 		end := <-ends
 		inFlight--
+		crash = cmp.Or(crash, end.crash)
 		run.record(end.Outcome, end.id)
 		if progress != nil {
 			progress(end.Outcome)

@@ -122,3 +122,20 @@ func TestApplyPlanWritesNothingUnlessThePlanMayRun(t *testing.T) {
 		}
 	}
 }
+
+func TestABackendsPanicReachesTheCallerOfApply(t *testing.T) {
+	backend := doer{do: func(step reconcile.Step) error {
+		if step.Number == 1 {
+			panic("a fault")
+		}
+		return nil
+	}}
+	var ended []reconcile.Step
+	defer func() {
+		cause := fmt.Sprint(recover())
+		if got := numbers(ended); !strings.HasPrefix(cause, "a fault\n") || !slices.Contains(got, 3) || slices.Contains(got, 2) {
+			t.Errorf("recovered %q after steps %v; want the fault, once step 3 has ended, and no step 2", cause, got)
+		}
+	}()
+	reconcile.Apply(t.Context(), backend, twoBranches(t), func(o reconcile.Outcome) { ended = append(ended, o.Step) })
+}

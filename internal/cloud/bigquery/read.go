@@ -1,7 +1,6 @@
 package bigquery
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -9,11 +8,11 @@ import (
 	"sync"
 	"time"
 
-	"golang.org/x/sync/errgroup"
 	"google.golang.org/grpc/codes"
 
 	"github.com/orgtree/orgtree/diff"
 	"github.com/orgtree/orgtree/internal/cloud/capability"
+	"github.com/orgtree/orgtree/internal/cloud/parallel"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -206,12 +205,7 @@ func (r *reading) each(ctx context.Context, n int, news func(done int) string, d
 
 // inParallel calls do for each index below n, and stops at the first error.
 func inParallel(ctx context.Context, n int, do func(ctx context.Context, i int) error) error {
-	group, groupCtx := errgroup.WithContext(ctx)
-	group.SetLimit(concurrency)
-	for i := 0; i < n && groupCtx.Err() == nil; i++ {
-		group.Go(func() error { return do(groupCtx, i) })
-	}
-	return cmp.Or(group.Wait(), context.Cause(ctx))
+	return parallel.Each(ctx, n, concurrency, do)
 }
 
 // accounts takes every principal on trust: IAM has no directory to ask.

@@ -8,8 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/sync/errgroup"
-
+	"github.com/orgtree/orgtree/internal/cloud/parallel"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -180,13 +179,8 @@ func (b *Backend) lookUpRoles(ctx context.Context, dir *directory, ids []string,
 // lookUp asks about each key, several at a time.
 func lookUp[Key, Value any](ctx context.Context, keys []Key, ask func(context.Context, Key) (Value, error)) ([]Value, error) {
 	values := make([]Value, len(keys))
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(concurrentLookups)
-	for i, key := range keys {
-		group.Go(func() (err error) {
-			values[i], err = ask(ctx, key)
-			return err
-		})
-	}
-	return values, group.Wait()
+	return values, parallel.Each(ctx, len(keys), concurrentLookups, func(ctx context.Context, i int) (err error) {
+		values[i], err = ask(ctx, keys[i])
+		return err
+	})
 }

@@ -5,9 +5,9 @@ import (
 	"context"
 	"fmt"
 	"net/http"
-	"sync"
 
 	"github.com/orgtree/orgtree/internal/cloud/capability"
+	"github.com/orgtree/orgtree/internal/cloud/parallel"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -68,21 +68,17 @@ func (b *Backend) ReadWith(ctx context.Context, desired *schema.Tree, opts capab
 }
 
 func (b *Backend) readLists(ctx context.Context) (*lists, error) {
-	var (
-		l lists
-		// Reported in this order, so that a failure reads the same every time.
-		errs [7]error
-		wg   sync.WaitGroup
+	var l lists
+	err := parallel.All(
+		func() (err error) { l.organization, err = b.api.organization(ctx); return err },
+		func() (err error) { l.folders, err = b.api.folders(ctx); return err },
+		func() (err error) { l.clusters, err = b.api.clusters(ctx, false); return err },
+		func() (err error) { l.roles, err = b.api.roles(ctx); return err },
+		func() error { return l.serviceAccounts.read(ctx, b.api.serviceAccounts, http.StatusForbidden) },
+		func() error { return l.people.read(ctx, b.api.people, withoutSCIM...) },
+		func() error { return l.groups.read(ctx, b.api.groups, withoutSCIM...) },
 	)
-	wg.Go(func() { l.organization, errs[0] = b.api.organization(ctx) })
-	wg.Go(func() { l.folders, errs[1] = b.api.folders(ctx) })
-	wg.Go(func() { l.clusters, errs[2] = b.api.clusters(ctx, false) })
-	wg.Go(func() { l.roles, errs[3] = b.api.roles(ctx) })
-	wg.Go(func() { errs[4] = l.serviceAccounts.read(ctx, b.api.serviceAccounts, http.StatusForbidden) })
-	wg.Go(func() { errs[5] = l.people.read(ctx, b.api.people, withoutSCIM...) })
-	wg.Go(func() { errs[6] = l.groups.read(ctx, b.api.groups, withoutSCIM...) })
-	wg.Wait()
-	return &l, cmp.Or(errs[:]...)
+	return &l, err
 }
 
 // A liveTree is the flat lists put together.
