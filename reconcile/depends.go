@@ -6,32 +6,39 @@ import (
 	"github.com/orgtree/orgtree/schema"
 )
 
-// Dependencies make every order that respects them as good as the planned one.
+// Steps run in parallel, so each must record the earlier steps that it relies on.
+// Any order that respects those dependencies is as safe as the planned one.
 //
-// A step that moves, creates or deletes an object writes that object's place
-// and reads the places of its old and new ancestors. So each object passes
-// through the same chains of ancestors in any order, which settles depth,
-// cycles, emptiness and the size of moves. Names and counts are handed from the
-// step that frees them to the step that takes them. Grants and revocations are
-// ordered only against the moves that would otherwise leak or interrupt them.
+// Think of an object's place as a variable. A step that moves, creates or deletes
+// the object writes that variable, and reads the places of the object's old and
+// new ancestors. Keeping reads and writes in their planned order means that each
+// object has the same ancestors at each step, whatever else runs meanwhile. That
+// takes care of depth, cycles, emptiness and the size of moves.
+//
+// A step that takes a name, or room under a limit, waits for the step that freed
+// it. A grant or a revocation is ordered against a move only if the other order
+// would leak or interrupt access.
 
 // A ledger records the steps that later ones may have to wait for.
 type ledger struct {
 	nameFreedBy map[nameKey][]int
 	folderSlots slots
-	// contested holds, for each name of an unlisted folder that stays, the steps
-	// that create a namesake. They precede the deletion of any other: with that
-	// rival gone first, a re-run would take the one that stays for the new one.
+	// contested has a key for the name of each unlisted folder that stays. The
+	// value lists the steps that create a new folder of that name, and any other
+	// folder of that name is deleted only after them. If it went first and the
+	// apply stopped, a re-run would find one unlisted folder of the name left, and
+	// would guess that it is the new one.
 	contested map[string][]int
 	// essentialGrants must precede any revocation of an essential role.
 	essentialGrants []int
 	openLapses      int
 }
 
-// A history is one node's part of the ledger.
+// A history is the part of the ledger that is about one node.
 type history struct {
 	createdBy, emptiedBy int
-	// place guards the node's parent; calls keeps two writes to it apart.
+	// place orders the steps that change or rely on the node's parent. calls
+	// keeps any two writes to the node from running at once.
 	place, calls guard
 	childSlots   slots
 	// grants guards each right that is granted or revoked on the node.
@@ -74,17 +81,18 @@ func (n *node) grantGuard(r *right) *guard {
 	return n.grants[r]
 }
 
-// awaitGrant has s wait for the step, if any, that granted or revoked r on n.
+// awaitGrant makes s wait for the step, if any, that granted or revoked r on n.
 func (n *node) awaitGrant(s *Step, r *right) {
 	if g := n.grants[r]; g != nil {
 		s.dependOn(g.writer)
 	}
 }
 
-// slots is room under a limit. Each taker waits for the one step that freed its slot.
+// slots tracks the room under a limit, such as that on a folder's children. Once
+// the spare room is used up, a step that needs a slot waits for one that freed one.
 type slots struct {
-	spare   int   // free from the start; negative if the limit was exceeded
-	repaid  []int // steps that worked off that excess
+	spare   int   // slots that were free at the start; negative if the limit was exceeded
+	repaid  []int // the steps that brought the count back down to the limit
 	freedBy []int
 }
 
@@ -167,7 +175,8 @@ func (p *planner) recordMove(s *Step, n, dest *node, name string) {
 	if p.rules.BusyMoves {
 		dest.place.write(s)
 	}
-	// In another order a revoked right may still be what the objects rely on.
+	// Count the rights that have been revoked on the old ancestors too. Those
+	// revocations may run after this move, which is then what ends the access.
 	everCarried := func(left *node) rightSet { return slices.Concat(left.now.rights, left.revoked) }
 	for e := range exposedByLeaving(n, dest, everCarried) {
 		e.awaitCarrier(s)
@@ -189,7 +198,7 @@ func (p *planner) recordArrival(s *Step, n, dest *node, name string) {
 	}
 }
 
-// recordDeparture is for n leaving its parent: for dest, or if that is nil for good.
+// recordDeparture records that n leaves its parent for dest, which is nil for a deletion.
 func (p *planner) recordDeparture(s *Step, n, dest *node) {
 	parent := n.now.parent
 	n.calls.write(s)
@@ -237,6 +246,7 @@ func (p *planner) recordRevocation(s *Step, n *node, r *right) {
 	}
 }
 
+// awaitExits makes s wait for each step that took an object that matters out from under n.
 func (n *node) awaitExits(s *Step, matters func(*node) bool) {
 	for _, e := range n.exits {
 		if slices.ContainsFunc(e.objects, matters) {
@@ -245,14 +255,16 @@ func (n *node) awaitExits(s *Step, matters func(*node) bool) {
 	}
 }
 
-// awaitCarrier has s wait for the grant that keeps a lasting right from lapsing.
+// awaitCarrier makes s wait for the grant that takes over from the one that s
+// ends, so that the access does not lapse in between.
 func (e reach) awaitCarrier(s *Step) {
 	if e.carrier != nil {
 		e.carrier.awaitGrant(s, e.right)
 	}
 }
 
-// dependOn adds an earlier step, or nothing for zero, keeping the list sorted.
+// dependOn adds earlier steps to those that s waits for, keeping the list sorted.
+// It skips zero, which stands for no step.
 func (s *Step) dependOn(numbers ...int) {
 	for _, number := range numbers {
 		if i, found := slices.BinarySearch(s.DependsOn, number); !found && number != 0 && number != s.Number {

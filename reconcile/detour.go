@@ -6,9 +6,14 @@ import (
 	"github.com/orgtree/orgtree/schema"
 )
 
-// When max_children leaves no room in any ancestor, the root included, ordering
-// becomes a sliding puzzle. What follows searches for a few detours, through any
-// folders that leak nothing, after which one of the waiting tasks can be done.
+// Under max_children every ancestor may be full, the root included, so that
+// there is nowhere to park. Ordering is then a sliding puzzle. The search below
+// looks for a few detours, through any folders where nothing leaks, that let one
+// of the waiting tasks be done.
+//
+// Its methods take a function called rest, which stands for the rest of the
+// search. A method tries each way to do its own part, calls rest while the model
+// is in that state, and returns true as soon as rest does.
 const (
 	maxDetours   = 6       // for one task
 	searchBudget = 400_000 // positions looked at for one cycle
@@ -17,7 +22,9 @@ const (
 // A detour parks an object in a spot that need not be its ancestor.
 type detour struct{ object, spot *node }
 
-// isOpen keeps detours out of folders that are not the tree's to use.
+// isOpen reports whether the spot can take the object at all. A detour never
+// enters an unlisted folder that stays, or a user folder, since those belong to
+// someone else. An object that is inside one already may move around in it.
 func (d detour) isOpen() bool {
 	for a := range now.chain(d.spot) {
 		foreign := a.Desired == nil && a.After != nil || a.Kind == schema.UserFolder
@@ -28,16 +35,23 @@ func (d detour) isOpen() bool {
 	return d.spot.exists && d.spot != d.object.now.parent && d.spot.canHold(d.object)
 }
 
-// A search tries detours on the model, and takes each back.
+// A search tries detours on the model, and undoes each one afterwards.
 type search struct {
 	*planner
-	// displacesPlaced allows undoing finished work, the last resort.
+	// displacesPlaced lets the search move objects that are already in their
+	// final parent. That undoes finished work, so it is tried last.
 	displacesPlaced bool
-	limit, budget   int
-	begun           int // detours taken, or being cleared for
-	taken, found    []detour
+	// limit is the most detours that this round of the search may use. begun
+	// counts those in use: taken already, or waiting for their way to be cleared.
+	limit, begun int
+	// budget is how many more positions the search may look at.
+	budget int
+	// taken are the detours now in the model, and found those that worked.
+	taken, found []detour
 }
 
+// takeDetours breaks the cycle with as few detours as it can find, and reports
+// whether it did.
 func (p *planner) takeDetours(cycle []wait) bool {
 	for _, displacesPlaced := range []bool{false, true} {
 		s := search{planner: p, displacesPlaced: displacesPlaced, budget: searchBudget}
@@ -58,6 +72,7 @@ func (p *planner) takeDetours(cycle []wait) bool {
 	return false
 }
 
+// enables reports whether some detours make t possible, and leaves them in s.found.
 func (s *search) enables(t *task) bool {
 	succeed := func() bool {
 		s.found = slices.Clone(s.taken)
@@ -73,23 +88,23 @@ func (s *search) enables(t *task) bool {
 	}
 }
 
-// empty finds detours that leave n without children, and after which then holds.
-func (s *search) empty(n *node, then func() bool) bool {
+// empty looks for detours that take every child out of n.
+func (s *search) empty(n *node, rest func() bool) bool {
 	if len(n.children) == 0 {
-		return then()
+		return rest()
 	}
-	return s.displace(slices.Clone(n.children), nil, func() bool { return s.empty(n, then) })
+	return s.displace(slices.Clone(n.children), nil, func() bool { return s.empty(n, rest) })
 }
 
-// clearWay finds detours after which n can be put in dest, and then holds.
-func (s *search) clearWay(n, dest *node, name string, then func() bool) bool {
+// clearWay looks for detours that remove every obstacle to putting n in dest.
+func (s *search) clearWay(n, dest *node, name string, rest func() bool) bool {
 	if s.budget--; s.budget < 0 {
 		return false
 	}
 	o := s.obstacleToPutting(n, dest, name)
 	switch {
 	case o == nil:
-		return then()
+		return rest()
 	case s.begun == s.limit:
 		return false
 	case o.rule == parentFull:
@@ -97,11 +112,12 @@ func (s *search) clearWay(n, dest *node, name string, then func() bool) bool {
 	case o.rule == tooDeep && s.displacesPlaced:
 		o.strays = slices.Collect(beyond(s.tooDeepIn(n, dest), n))
 	}
-	return s.displace(o.strays, n, func() bool { return s.clearWay(n, dest, name, then) })
+	return s.displace(o.strays, n, func() bool { return s.clearWay(n, dest, name, rest) })
 }
 
-// displace finds a detour for one of candidates, but for mover, after which then holds.
-func (s *search) displace(candidates []*node, mover *node, then func() bool) bool {
+// displace tries a detour for each of the candidates in turn. It leaves out
+// mover, which is the object that the search is making room for.
+func (s *search) displace(candidates []*node, mover *node, rest func() bool) bool {
 	if s.begun == s.limit {
 		return false
 	}
@@ -116,7 +132,7 @@ func (s *search) displace(candidates []*node, mover *node, then func() bool) boo
 			if !d.isOpen() || s.detours[d] {
 				continue
 			}
-			if s.clearWay(n, spot, n.temporaryName(), func() bool { return s.suppose(d, then) }) {
+			if s.clearWay(n, spot, n.temporaryName(), func() bool { return s.suppose(d, rest) }) {
 				return true
 			}
 		}
@@ -124,8 +140,8 @@ func (s *search) displace(candidates []*node, mover *node, then func() bool) boo
 	return false
 }
 
-// suppose reports whether then holds with d taken.
-func (s *search) suppose(d detour, then func() bool) bool {
+// suppose takes the detour in the model, runs the rest of the search, and undoes it.
+func (s *search) suppose(d detour, rest func() bool) bool {
 	n := d.object
 	parent, name := n.now.parent, n.name
 	s.reattach(n, d.spot, n.temporaryName())
@@ -134,5 +150,5 @@ func (s *search) suppose(d detour, then func() bool) bool {
 		s.taken = s.taken[:len(s.taken)-1]
 		s.reattach(n, parent, name)
 	}()
-	return then()
+	return rest()
 }

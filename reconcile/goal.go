@@ -7,9 +7,9 @@ import (
 	"github.com/orgtree/orgtree/schema"
 )
 
-// checkGoal returns the rules that the end state would break. A valid tree can
-// break them, because unlisted and ignored objects count too. A breach that
-// the changes do not add to is none of their business.
+// checkGoal returns the rules that the end state would break. Even a valid tree
+// can break them, because unlisted and ignored objects count too. If the live
+// state breaks a rule already, only a change that makes it worse is reported.
 func (m *model) checkGoal() []schema.Finding {
 	var (
 		breaches   []schema.Finding

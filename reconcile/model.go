@@ -20,7 +20,7 @@ type node struct {
 	children         []*node
 	index            int // in the parent's children
 	size             int // objects inside, at any depth
-	// shownAt is the path by which a reader of the plan last saw the node.
+	// shownAt is the node's path as the plan last printed it.
 	shownAt schema.Path
 
 	// task places or deletes the node; it is nil if neither is needed.
@@ -28,6 +28,7 @@ type node struct {
 	// grantTasks are the grants and revocations to make on it.
 	grantTasks map[*right]*task
 
+	// moved and childLeft hold the tasks that wait for the node to move, or to lose a child.
 	moved, childLeft signal
 	history
 }
@@ -93,8 +94,9 @@ func (n *node) isPlaced() bool {
 // isFinished reports whether n has its final parent and name.
 func (n *node) isFinished() bool { return n.isPlaced() && n.name == n.After.Name }
 
-// firstUnplaced returns the nearest of n and its final ancestors that is not
-// placed. If there is none, n is settled.
+// firstUnplaced looks at n and then at the ancestors that it will have in the
+// end, and returns the first that is not placed. If there is none, n is settled:
+// no remaining change moves it.
 func (n *node) firstUnplaced() *node {
 	for a := range goal.chain(n) {
 		if !a.isPlaced() {
@@ -104,11 +106,13 @@ func (n *node) firstUnplaced() *node {
 	return nil
 }
 
-// isStill reports whether n will never move again, if only because it cannot.
+// isStill reports whether n will never move again: it is settled, or of a kind
+// that cannot be moved.
 func (n *node) isStill() bool { return !n.rules.Movable || n.firstUnplaced() == nil }
 
-// straysBetween returns the nodes from n up to but without top that are not
-// placed, the highest first. If any of them leaves, n is out of top.
+// straysBetween returns the strays among n and its ancestors below top, the
+// highest first. A stray is a node that is not placed. When any of them leaves,
+// it takes n out of top.
 func straysBetween(n, top *node) []*node {
 	var strays []*node
 	for ; n != nil && n != top; n = n.now.parent {
@@ -137,8 +141,9 @@ func (n *node) walk(yield func(*node) bool) bool {
 	return true
 }
 
-// beyond yields the part of the chain of from that is not in the chain of to:
-// the folders that something leaves when it moves from one to the other.
+// beyond yields the folders that an object leaves when it moves from one parent
+// to another: from and its ancestors, up to the first that also contains to. With
+// the arguments swapped, it yields the folders that the object enters.
 func beyond(from, to *node) iter.Seq[*node] {
 	return func(yield func(*node) bool) {
 		for a := from; a != nil && !now.within(to, a) && yield(a); {
@@ -153,7 +158,8 @@ type nameKey struct {
 	namespace, name string
 }
 
-// nameKey returns the key that n would occupy in parent, if it would occupy one.
+// nameKey returns the key for n under this name in parent, and whether the
+// service requires such a name to be unique.
 func (n *node) nameKey(parent *node, name string) (nameKey, bool) {
 	unique := n.rules.Namespace != "" && (!n.Kind.IsLeaf() || !parent.rules.LeafNamesRepeat)
 	return nameKey{parent, n.rules.Namespace, name}, unique
@@ -173,7 +179,7 @@ type model struct {
 	nodes  []*node // the root first
 	byRef  map[refKey]*node
 	rights rightTable
-	// names holds a list, because a live state may break the rule.
+	// names has a list for each key, because a live state may already repeat a name.
 	names   map[nameKey][]*node
 	folders int
 }
@@ -213,8 +219,8 @@ func newModel(d *diff.Diff) *model {
 
 func (m *model) root() *node { return m.nodes[0] }
 
-// holder returns another node that has the name that n wants in parent.
-func (m *model) holder(n, parent *node, name string) *node {
+// namesake returns another node that has the name that n wants in parent.
+func (m *model) namesake(n, parent *node, name string) *node {
 	if key, unique := n.nameKey(parent, name); unique {
 		for _, other := range m.names[key] {
 			if other != n {

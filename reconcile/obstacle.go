@@ -22,11 +22,11 @@ const (
 // An obstacle is what holds a task up.
 type obstacle struct {
 	rule rule
-	// strays are objects that will leave by themselves in the end. The
-	// obstacle goes when any of them is out of from, or has given up its name.
+	// strays are the objects in the way that are due to leave anyway. The obstacle
+	// is gone once one of them has left the folder from, or has given up its name.
 	strays []*node
 	from   *node
-	// after is the task to wait for, if that is not the first stray's.
+	// after is the task to wait for. If it is nil, that is the first stray's task.
 	after *task
 	// also is a further event that may clear the obstacle.
 	also *signal
@@ -52,8 +52,9 @@ func (o *obstacle) watch(t *task) {
 	}
 }
 
-// obstacleTo returns what holds t up, or nil. An interruption is reported only
-// if nothing else does, so that such a task can be done at that price.
+// obstacleTo returns what holds t up, or nil. It looks for an interruption of
+// access last. So if it returns one, nothing else is in the way, and the planner
+// may choose to accept the interruption.
 func (p *planner) obstacleTo(t *task) *obstacle {
 	n := t.node
 	switch t.Action {
@@ -79,7 +80,8 @@ func (p *planner) obstacleToGranting(n *node, r *right) *obstacle {
 	if !n.exists {
 		return &obstacle{rule: missingParent, after: n.task}
 	}
-	// The actor may need its new role to clear away the very objects that it would leak to.
+	// The actor is exempt from the leak rule. It may need its new role to move
+	// away the very objects that the role would leak to.
 	if r.Principal == p.actor.name {
 		return nil
 	}
@@ -98,20 +100,22 @@ func (p *planner) obstacleToPlacing(n *node) *obstacle {
 		}
 		return nil
 	}
-	// Until the destination is settled, what is in the way now may not be then.
+	// If dest or one of its ancestors has yet to move, wait for that instead of
+	// parking anything: what is in the way now may not be in the way afterwards.
 	if unplaced := dest.firstUnplaced(); unplaced != nil && o.rule != nameTaken {
 		o.after, o.from = unplaced.task, nil
 	}
 	return o
 }
 
-// obstacleToPutting checks every rule of the service, and for leaks.
+// obstacleToPutting returns the first rule that putting n in dest under this
+// name would break: one of the service's, or the rule against leaks.
 func (p *planner) obstacleToPutting(n, dest *node, name string) *obstacle {
 	if !dest.exists {
 		return &obstacle{rule: missingParent}
 	}
-	if holder := p.holder(n, dest, name); holder != nil {
-		return &obstacle{rule: nameTaken, strays: []*node{holder}, from: dest}
+	if namesake := p.namesake(n, dest, name); namesake != nil {
+		return &obstacle{rule: nameTaken, strays: []*node{namesake}, from: dest}
 	}
 	if n.now.parent == dest {
 		return nil
@@ -144,6 +148,7 @@ func (p *planner) tooDeepIn(n, dest *node) *node {
 	return levelBeyond(n, p.limits.Depth-depth)
 }
 
+// levelBeyond returns a folder at or under n that does not fit into so many levels.
 func levelBeyond(n *node, levels int) *node {
 	if !n.rules.IsLevel {
 		return nil
@@ -201,7 +206,8 @@ func (p *planner) obstacleOfSize(n, dest *node) *obstacle {
 	if limit == 0 {
 		return nil
 	}
-	// Filling a folder that has yet to move would only mean splitting it again.
+	// Do not fill a folder that has yet to move until it is too big to move. It
+	// would only have to be split again.
 	for a := range beyond(dest, n.now.parent) {
 		if a.rules.Movable && !a.isPlaced() && !a.Temporary && a.size+n.size+1 >= limit {
 			return &obstacle{rule: tooBig, after: a.task}
@@ -220,8 +226,10 @@ func (p *planner) obstacleOfSize(n, dest *node) *obstacle {
 	return o
 }
 
-// interruption waits for what would supply the lapsing right in another way:
-// its grant, or a move other than that of mover.
+// interruption returns the obstacle for access that would lapse. It waits for
+// the task that gives the same access in the way that the end state does: a
+// grant, or the move of one of the object's ancestors. That is never the move of
+// mover, which is the object whose move is being held up.
 func interruption(lapse reach, mover *node) *obstacle {
 	o := &obstacle{rule: interrupts}
 	carrier := goal.carrier(lapse.object, lapse.right)

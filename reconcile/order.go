@@ -14,7 +14,7 @@ import (
 // same diff gives the same plan.
 func Order(d *diff.Diff) *Plan {
 	plan := &Plan{Diff: *d}
-	// Clipped, so that adding to them leaves d as it is.
+	// Clip the lists, so that appending to the plan's cannot write into those of d.
 	plan.Findings, plan.Warnings, plan.Blocked = slices.Clip(d.Findings), slices.Clip(d.Warnings), slices.Clip(d.Blocked)
 
 	p := newPlanner(plan)
@@ -33,7 +33,7 @@ func Order(d *diff.Diff) *Plan {
 	return plan
 }
 
-// A planner fills in a plan, keeping its model in step with it.
+// A planner adds steps to a plan, and applies each one to its model.
 type planner struct {
 	*model
 	plan  *Plan
@@ -44,7 +44,7 @@ type planner struct {
 	searches      int
 	doomedFolders []*node
 	folderDeleted signal
-	// detours are the parkings outside an ancestor, none of which may repeat.
+	// detours are those taken so far. None is taken twice, so that planning ends.
 	detours map[detour]bool
 
 	ledger
@@ -98,8 +98,9 @@ type wait struct {
 	*obstacle
 }
 
-// advance follows what t waits for. It does the first task that waits for
-// nothing, or returns the cycle that the waits run into.
+// advance goes from t to the task that t waits for, and on from there. It does
+// the first task that it finds waiting for nothing. If it comes back to a task
+// that it has passed, it returns that cycle instead.
 func (p *planner) advance(t *task) (cycle []wait) {
 	p.searches++
 	var path []wait

@@ -6,8 +6,11 @@ import (
 	"github.com/orgtree/orgtree/internal/syntax/reserved"
 )
 
-// breakCycle makes one of the waiting tasks possible, by the mildest means
-// that works, and reports whether any did.
+// To park an object is to give it a temporary place or name, so that another
+// change can go first. A later step takes it to where it belongs.
+
+// breakCycle makes one of the waiting tasks possible, and reports whether it
+// could. The remedies are tried from the mildest to the most costly.
 func (p *planner) breakCycle(cycle []wait) bool {
 	for _, remedy := range []func(wait) bool{
 		p.freeName,
@@ -34,8 +37,8 @@ func (w wait) culprit() *node {
 	return nil
 }
 
-// isParkable leaves out unlisted objects that stay: under a temporary name or
-// in another folder, nothing would tell a later run where they belong.
+// isParkable is false for an unlisted object that stays. If the apply stopped
+// while it was parked, the tree could not tell a later run where it belongs.
 func (n *node) isParkable() bool {
 	return n.rules.Movable && (n.Desired != nil || n.After == nil)
 }
@@ -48,16 +51,17 @@ func (w wait) reason() string {
 	return "makes way for " + what + ", held up by " + string(w.rule)
 }
 
+// freeName gives a temporary name to the object that has the name that w needs.
 func (p *planner) freeName(w wait) bool {
 	if w.rule != nameTaken {
 		return false
 	}
-	holder := w.strays[0]
-	name := holder.temporaryName()
-	if name == holder.name || p.holder(holder, holder.now.parent, name) != nil {
+	namesake := w.strays[0]
+	name := namesake.temporaryName()
+	if name == namesake.name || p.namesake(namesake, namesake.now.parent, name) != nil {
 		return false
 	}
-	p.park(holder, holder.now.parent, name, "frees its name for "+w.task.node.describe())
+	p.park(namesake, namesake.now.parent, name, "frees its name for "+w.task.node.describe())
 	return true
 }
 
@@ -68,6 +72,7 @@ func (p *planner) acceptInterruption(w wait) bool {
 	return w.rule == interrupts
 }
 
+// parkHarmlessly parks the culprit, but only if that interrupts nobody's access.
 func (p *planner) parkHarmlessly(w wait) bool {
 	n := w.culprit()
 	if n == nil {
@@ -84,6 +89,8 @@ func (p *planner) parkHarmlessly(w wait) bool {
 	return true
 }
 
+// parkInAncestor parks the culprit even if that interrupts someone's access, or
+// the culprit has to be split first.
 func (p *planner) parkInAncestor(w wait) bool {
 	n := w.culprit()
 	if n == nil {
@@ -97,9 +104,10 @@ func (p *planner) parkInAncestor(w wait) bool {
 	return true
 }
 
-// settledSpot returns the nearest ancestor of from that can take n and will
-// never move again. There n inherits nothing new, lies no deeper, and is in
-// the way of no later move. The obstacle, if any, is that n is too big to move.
+// settledSpot returns where to park n so that it is out of the folder from: the
+// nearest ancestor of from that can take n and will never move again. There n
+// inherits nothing new, lies no deeper, and is in the way of no later move. If n
+// is too big to move, settledSpot returns that obstacle beside the spot.
 func (p *planner) settledSpot(n, from *node) (*node, *obstacle) {
 	for spot := range now.chain(from.now.parent) {
 		if !spot.canHold(n) || !spot.isStill() {
@@ -123,21 +131,23 @@ func (p *planner) park(n, spot *node, name, reason string) {
 	}
 }
 
-// parkedName is the name that n has while parked in spot. It keeps its own
-// where a later run can recognise it anyway, and a new one would cost a call.
+// parkedName is the name that n has while parked in spot. That is usually its
+// temporary name, by which a later run recognises it. An object with an id in the
+// tree needs no such help, and keeps its own name if a rename would cost a call.
 func (p *planner) parkedName(n, spot *node) string {
-	if n.isPinned() && !p.rules.RenamesWhileMoving && p.holder(n, spot, n.name) == nil {
+	if n.isPinned() && !p.rules.RenamesWhileMoving && p.namesake(n, spot, n.name) == nil {
 		return n.name
 	}
 	return n.temporaryName()
 }
 
-// isPinned reports whether a later run would match n wherever it is.
+// isPinned reports whether the tree gives the id of n, so that a later run
+// would recognise it under any name and in any place.
 func (n *node) isPinned() bool {
 	return n.Desired != nil && n.Live != nil && n.Desired.ID != "" && n.Desired.ID == n.Live.ID
 }
 
-// temporaryName tells a later run which object n is.
+// temporaryName returns a name from which a later run can tell which object n is.
 func (n *node) temporaryName() string {
 	switch {
 	case n.rules.NameIsIdentity || n.Temporary || n.After == nil && reserved.Is(n.name):

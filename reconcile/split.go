@@ -10,8 +10,8 @@ import (
 	"github.com/orgtree/orgtree/schema"
 )
 
-// splitMove empties a folder until it is small enough to move. What is taken
-// out returns by itself once the folder has moved.
+// splitMove takes objects out of a folder until it is small enough to move.
+// Each of them gets a task that brings it back once the folder has moved.
 func (p *planner) splitMove(w wait) bool {
 	if w.rule != tooBig || w.from == nil {
 		return false
@@ -24,8 +24,9 @@ func (p *planner) splitMove(w wait) bool {
 	return false
 }
 
-// shrink moves pieces of n into spot, a settled ancestor. It goes one below
-// the limit if it can, as it is not known whether a folder counts itself.
+// shrink moves pieces of n into spot, a settled ancestor, and reports whether n
+// is then small enough to move. It stops one object below the limit if it can,
+// because the service does not say whether a folder counts itself.
 func (p *planner) shrink(n, spot *node) bool {
 	reason := n.describe() + " holds too much to move at once"
 	for n.size >= p.rules.MoveSize {
@@ -35,7 +36,8 @@ func (p *planner) shrink(n, spot *node) bool {
 		}
 		pieces := []*node{piece}
 		if piece.Kind.IsLeaf() {
-			// Its like are as cheap, and looking for each anew would be quadratic.
+			// The leaves beside this one cost the same, so take them in the same round.
+			// Searching the whole subtree again for each one would take quadratic time.
 			pieces = slices.DeleteFunc(slices.Clone(piece.now.parent.children), func(sibling *node) bool {
 				return sibling.Kind != piece.Kind || sibling.isPlaced() != piece.isPlaced() || !sibling.canBeTakenOut()
 			})
@@ -49,8 +51,9 @@ func (p *planner) shrink(n, spot *node) bool {
 	return true
 }
 
-// cheapestPiece returns the part of n that sheds the most of its excess for
-// the time that the quotas make it take.
+// cheapestPiece returns the object to take out of n next. Moves are slow under
+// the service's quotas, so it picks the one that takes the least time for each
+// object that n has to lose. A folder takes its contents along in a single move.
 func (p *planner) cheapestPiece(n *node) *node {
 	var (
 		best     *node
@@ -66,7 +69,7 @@ func (p *planner) cheapestPiece(n *node) *node {
 		oneWay := max(moveInterval(*piece.rules), time.Millisecond) + time.Duration(trimmed)*leafMove
 		cost := oneWay.Seconds() / float64(min(piece.size+1, excess))
 		if piece.isPlaced() {
-			cost *= 2 // it must also come back; a stray had a move ahead of it anyway
+			cost *= 2 // out and back again, whereas a stray has to move once in any case
 		}
 		if best == nil || cost < bestCost {
 			best, bestCost = piece, cost
@@ -77,12 +80,15 @@ func (p *planner) cheapestPiece(n *node) *node {
 
 func (n *node) canBeTakenOut() bool {
 	if n.isPlaced() {
-		// The holding folder's name needs the id of the folder to return to.
+		// It will wait in a holding folder, whose name contains the id of the folder
+		// to return to. A folder that this plan creates has no id yet.
 		return n.rules.Movable && !n.Ignored && n.Live != nil && n.now.parent.Live != nil
 	}
 	return n.isParkable()
 }
 
+// takeOut parks piece in spot. If piece must return to the folder that it is in
+// now, it goes into a holding folder there.
 func (p *planner) takeOut(piece, spot *node, reason string) bool {
 	if piece.size >= p.rules.MoveSize && !p.shrink(piece, spot) {
 		return false
@@ -100,12 +106,13 @@ func (p *planner) takeOut(piece, spot *node, reason string) bool {
 	return true
 }
 
-// holdingFolder returns the folder in spot for what must return to home,
-// creating it if need be and if the limits allow.
+// holdingFolder returns the folder in spot where objects taken out of home wait
+// until they can return. It creates that folder the first time, and returns nil
+// if the limits leave no room for it.
 func (p *planner) holdingFolder(home, spot *node) *node {
 	name := reserved.Holding(cmp.Or(home.Live.ID, "ID of "+string(home.Before.Path))) // an offline plan has no ids
 	hold := &node{Object: &diff.Object{Kind: schema.Folder, Temporary: true}, rules: home.rules}
-	if existing := p.holder(hold, spot, name); existing != nil {
+	if existing := p.namesake(hold, spot, name); existing != nil {
 		return existing
 	}
 	if p.obstacleToPutting(hold, spot, name) != nil {

@@ -94,9 +94,9 @@ func (p *planner) relocate(n, parent *node, name, reason string) {
 		travelling := n.temporaryName()
 		switch {
 		case name == travelling || n.name == travelling:
-		case n.isPinned() && p.holder(n, here, name) == nil:
+		case n.isPinned() && p.namesake(n, here, name) == nil:
 			travelling = name
-		case n.isPinned() && p.holder(n, parent, n.name) == nil:
+		case n.isPinned() && p.namesake(n, parent, n.name) == nil:
 			travelling = n.name
 		}
 		if travelling == name {

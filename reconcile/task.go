@@ -9,8 +9,8 @@ import (
 	"github.com/orgtree/orgtree/schema"
 )
 
-// A task is work that remains. Most stand for a change; the others undo a
-// temporary step, and have only an action and a reason.
+// A task is work that remains. Most tasks stand for one of the diff's changes.
+// The others undo a temporary step, and their Change has only an action and a reason.
 type task struct {
 	diff.Change
 	node  *node
@@ -23,13 +23,13 @@ type task struct {
 	visit int
 }
 
-// A phase is a task's priority. Revoking early and granting late leaves the
-// fewest rights in the way of a move; a grant that a move needs is pulled
-// forward by it.
+// A phase is a task's priority. Revocations come before grants, because the fewer
+// rights there are, the fewer moves would leak one. A grant still comes early if
+// a move has to wait for it.
 type phase int
 
 const (
-	empowering phase = iota // the actor's roles and essential ones, which others rely on
+	empowering phase = iota // grants to the actor and of essential roles, which later steps rely on
 	placingFolders
 	placingLeaves
 	updating
@@ -102,7 +102,8 @@ func undoTask(n *node) *task {
 	return &task{node: n, Change: diff.Change{Action: schema.ActionMove, Reason: "returns to its folder"}}
 }
 
-// ensureTask is for a node that a temporary step has made unfinished.
+// ensureTask queues the task that takes n to where it belongs, after a temporary
+// step has moved or renamed it. If n had no task left, it gets a new one.
 func (p *planner) ensureTask(n *node) {
 	if n.task == nil || n.task.done {
 		n.task = undoTask(n)
@@ -112,8 +113,9 @@ func (p *planner) ensureTask(n *node) {
 	p.ready.add(n.task)
 }
 
-// A signal holds the tasks to try again when something happens. A missed
-// signal costs at most a better order: the search for a cycle tries again too.
+// A signal holds the tasks to try again when something happens. If one is missed
+// the plan is still right, though perhaps longer, because the search for a cycle
+// looks at every waiting task again.
 type signal []*task
 
 // A queue holds the tasks worth trying, by rank.
