@@ -22,6 +22,7 @@ import (
 type importFlags struct {
 	backend, actor, project, location string
 	ids                               bool
+	read                              capability.ReadOptions
 }
 
 func (a *app) importCommand() *cobra.Command {
@@ -43,13 +44,17 @@ existing files instead, keeping their comments, order, teams and includes.`,
 	flags.StringVar(&f.location, "location", "", "the BigQuery `REGION`")
 	flags.BoolVar(&a.connector.UserFolder, "user-folder", false, "include the actor's own BigQuery user folder")
 	flags.BoolVar(&f.ids, "ids", false, "pin every object by its id")
+	people := flags.String("people", "", "without SCIM, name people by the emails found in `FILE`, such as a list or a CSV")
 	update := flags.Bool("update", false, "edit the tree's files in place, so that they match the live state")
 	for _, other := range []string{"backend", "actor", "project", "location", "user-folder", "ids"} {
 		cmd.MarkFlagsMutuallyExclusive("update", other)
 	}
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
+		if f.read.People, err = readPeople(*people); err != nil {
+			return err
+		}
 		if *update {
-			return a.importUpdate(cmd)
+			return a.importUpdate(cmd, f.read)
 		}
 		return a.importNew(cmd.Context(), f)
 	}
@@ -61,7 +66,7 @@ func (a *app) importNew(ctx context.Context, f importFlags) error {
 	if err != nil {
 		return err
 	}
-	live, err := a.read(ctx, scope, capability.ReadOptions{})
+	live, err := a.read(ctx, scope, f.read)
 	if err != nil {
 		return err
 	}
@@ -74,6 +79,7 @@ func (a *app) importNew(ctx context.Context, f importFlags) error {
 		return err
 	}
 	a.warn(live.Warnings...)
+	a.warnOfBareIDs(tree, f.read.People != nil)
 	if scope.Actor == "" {
 		a.warn("the tree names no actor; pass --actor, so that plans check and protect the roles of whoever applies them")
 	}
@@ -102,6 +108,8 @@ func (a *app) importScope(f importFlags) (*schema.Tree, error) {
 		return nil, errors.New("a BigQuery tree is one project and location; give --project and --location")
 	case !inProject && (f.project != "" || f.location != "" || a.connector.UserFolder):
 		return nil, errors.New("--project, --location and --user-folder go with --backend bigquery")
+	case inProject && f.read.People != nil:
+		return nil, errors.New("--people goes with --backend cockroach; BigQuery names everyone by email already")
 	case a.connector.UserFolder && f.actor == "":
 		return nil, errors.New("--user-folder needs --actor, to say whose folder it is")
 	}
@@ -123,7 +131,7 @@ func (a *app) read(ctx context.Context, tree *schema.Tree, opts capability.ReadO
 	return workflow.Read(ctx, reader, tree, opts)
 }
 
-func (a *app) importUpdate(cmd *cobra.Command) error {
+func (a *app) importUpdate(cmd *cobra.Command, opts capability.ReadOptions) error {
 	if a.rev != "" {
 		return errors.New("--update edits the files in the working tree, so it cannot be used with --rev")
 	}
@@ -131,7 +139,7 @@ func (a *app) importUpdate(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	live, err := a.read(cmd.Context(), tree, capability.ReadOptions{})
+	live, err := a.read(cmd.Context(), tree, opts)
 	if err != nil {
 		return err
 	}

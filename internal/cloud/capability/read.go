@@ -14,6 +14,9 @@ type ReadOptions struct {
 	// LookUp are further principals to find accounts for. A service may name
 	// only those that it is asked about, and give the others as bare ids.
 	LookUp []schema.Principal
+	// People are emails to try for the accounts that would otherwise be bare ids.
+	// Unlike LookUp, they may be strangers', or several for one person.
+	People []schema.Principal
 }
 
 // A Reader is a backend that takes [ReadOptions].

@@ -47,7 +47,7 @@ func mentionsOf(tree *schema.Tree, others []schema.Principal) mentions {
 }
 
 // readDirectory fills the gaps in the lists with calls about single principals.
-func (b *Backend) readDirectory(ctx context.Context, l *lists, named mentions) (*directory, error) {
+func (b *Backend) readDirectory(ctx context.Context, l *lists, named mentions, people ...schema.Principal) (*directory, error) {
 	dir, err := newDirectory(l)
 	if err != nil {
 		return nil, err
@@ -61,6 +61,9 @@ func (b *Backend) readDirectory(ctx context.Context, l *lists, named mentions) (
 			"and without SCIM lists of everyone only those that the tree names can be checked; set up SCIM, and give the key ORG_ADMIN")
 	}
 	if err := b.lookUpEmails(ctx, dir, named); err != nil {
+		return nil, err
+	}
+	if err := b.namePeople(ctx, dir, people, cut); err != nil {
 		return nil, err
 	}
 	if err := b.lookUpRoles(ctx, dir, dir.doubtful(named, cut), l.groups.available); err != nil {

@@ -57,7 +57,7 @@ func (b *Backend) ReadWith(ctx context.Context, desired *schema.Tree, opts capab
 	if err != nil {
 		return nil, err
 	}
-	dir, err := b.readDirectory(ctx, l, mentionsOf(desired, opts.LookUp))
+	dir, err := b.readDirectory(ctx, l, mentionsOf(desired, opts.LookUp), opts.People...)
 	if err != nil {
 		return nil, err
 	}
