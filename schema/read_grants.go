@@ -26,7 +26,24 @@ func (l *loader) readGrants(section field, scope Kind) []Grant {
 		}
 	}
 	slices.SortStableFunc(grants, compareGrants)
-	return slices.CompactFunc(grants, func(a, b Grant) bool { return compareGrants(a, b) == 0 })
+	grants = slices.CompactFunc(grants, func(a, b Grant) bool { return compareGrants(a, b) == 0 })
+	l.checkGrantLimits(section.pos(), grants)
+	return grants
+}
+
+func (l *loader) checkGrantLimits(pos Position, grants []Grant) {
+	for _, limit := range l.rules.GrantLimits {
+		count := 0
+		for _, grant := range grants {
+			if limit.Counts(grant.Principal) {
+				count++
+			}
+		}
+		if count > limit.Max {
+			l.errorf(pos, "these grants name %d %s, counting each once for every role, and the limit on one object is %d; gather some of them in a group",
+				count, limit.Noun, limit.Max)
+		}
+	}
 }
 
 func compareGrants(a, b Grant) int {
@@ -49,7 +66,11 @@ func (l *loader) readRole(f field, scope Kind) string {
 	name, known := l.roles[spelling.Role(typed)]
 	role := l.rules.Role(cmp.Or(name, typed))
 	switch {
-	case l.stopped || slices.Contains(role.Scopes, scope):
+	case l.stopped:
+	case slices.Contains(role.Scopes, scope):
+		if meant := l.rules.likelyMeant(role); meant != "" {
+			l.tree.Warnings.Addf(f.pos(), "%q is not a role that orgtree knows; did you mean %q?", typed, meant)
+		}
 	case !known && len(role.Scopes) == 0:
 		l.errorf(f.pos(), "unknown role %q; %s", typed, l.roleHint(typed, scope))
 	case len(role.Scopes) == 0:
@@ -62,6 +83,20 @@ func (l *loader) readRole(f field, scope Kind) string {
 		l.errorf(f.pos(), "%s cannot be granted on %s; grant it on %s", role.Name, scope.withArticle(), joinWords(scopes, "or"))
 	}
 	return role.Name
+}
+
+// likelyMeant returns the role of which an unknown one looks like a typo, if
+// any. Services add roles all the time, so only a near miss counts.
+func (r *Rules) likelyMeant(role Role) string {
+	if !role.Unknown || slices.Contains(r.OtherRoles, role.Name) {
+		return ""
+	}
+	names := slices.Clone(r.OtherRoles)
+	for _, known := range r.Roles {
+		names = append(names, known.Name)
+	}
+	meant, _ := suggest.Within(2, role.Name, slices.Values(names))
+	return meant
 }
 
 func (l *loader) roleHint(typed string, scope Kind) string {

@@ -79,7 +79,7 @@ func (l *loader) readTopField(f field) {
 	case "project":
 		t.Project = l.word(f)
 	case "location":
-		t.Location = l.word(f)
+		t.Location = l.readLocation(f)
 	case "actor":
 		t.Actor = l.readActor(f)
 	case "grants":
@@ -115,6 +115,16 @@ func (l *loader) word(f field) string {
 		l.errorf(f.pos(), "%q is empty; give it a value, or remove it", f.Name())
 	}
 	return word
+}
+
+func (l *loader) readLocation(f field) string {
+	location := l.word(f)
+	if location != "" && l.rules.CheckLocation != nil {
+		if err := l.rules.CheckLocation(location); err != nil {
+			l.errorf(f.valuePos(), "%v", err)
+		}
+	}
+	return location
 }
 
 func (l *loader) userFolder(pos Position) *Node {

@@ -3,6 +3,7 @@ package schema
 import (
 	"regexp"
 	"slices"
+	"strings"
 )
 
 // Rules say what a service allows. They are all that validation, comparison
@@ -18,12 +19,25 @@ type Rules struct {
 	// CustomRoles matches roles that may be granted below the root although
 	// Roles lacks them.
 	CustomRoles *regexp.Regexp
+	// OtherRoles are names among CustomRoles that are known to exist. A name
+	// that just misses one of them, or one of Roles, gets a warning.
+	OtherRoles []string
+	// OwnerRoles give full control of any object that they are granted on. The
+	// first is the one that the actor takes if a plan needs a stand-in owner.
+	OwnerRoles []string
+	// GrantLimits bound the grants made on any one object.
+	GrantLimits []GrantLimit
 	// Needs lists the roles that the actor must hold, where grants alone tell.
 	Needs []Need
 
 	// ParsePrincipal gives the canonical spelling of a principal as typed.
 	// It never sees "team:" names.
 	ParsePrincipal func(text string) (Principal, error)
+	// HidesMembers, if not nil, picks out the principals that stand for people
+	// whom the service does not name. The actor may be one of those people.
+	HidesMembers func(Principal) bool
+	// CheckLocation, if not nil, says why a location cannot hold a tree.
+	CheckLocation func(location string) error
 	// Settings is nil if the service has none.
 	Settings SettingsRules
 
@@ -54,6 +68,9 @@ type KindRules struct {
 	NameIsIdentity bool
 	// IsLevel is true if it counts toward the depth limit.
 	IsLevel bool
+	// NeedsOwner is true if it inherits from nothing that orgtree can see, so
+	// that a plan must not leave it without one of the OwnerRoles on the way.
+	NeedsOwner bool
 
 	Creatable, Movable bool
 	Unlisted           UnlistedPolicy
@@ -91,6 +108,9 @@ type Role struct {
 	Implicit bool
 	// Essential roles must keep a holder at the root.
 	Essential bool
+	// Unknown roles are those that the rules do not list. What they allow is
+	// anyone's guess, so they are treated as if it were everything.
+	Unknown bool
 }
 
 // Role returns the role with the given canonical name. One that the rules do
@@ -99,12 +119,24 @@ func (r *Rules) Role(name string) Role {
 	if i := slices.IndexFunc(r.Roles, func(role Role) bool { return role.Name == name }); i >= 0 {
 		return r.Roles[i]
 	}
-	role := Role{Name: name, Governs: []Kind{TeamFolder, Folder, Cluster, Asset}}
+	role := Role{Name: name, Unknown: true, Governs: []Kind{TeamFolder, Folder, Cluster, Asset}}
 	if r.CustomRoles != nil && r.CustomRoles.MatchString(name) {
 		role.Scopes = role.Governs
 	}
 	return role
 }
+
+// A GrantLimit is the most grants of one sort that an object can carry.
+type GrantLimit struct {
+	Max int
+	// Prefix starts the principals that count. Empty means all of them.
+	Prefix string
+	// Noun names what is counted, in the plural.
+	Noun string
+}
+
+// Counts reports whether a grant to the principal counts toward the limit.
+func (l GrantLimit) Counts(p Principal) bool { return strings.HasPrefix(string(p), l.Prefix) }
 
 // An Action is something done to an object.
 type Action string

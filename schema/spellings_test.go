@@ -145,6 +145,6 @@ func TestAnyPinnedNameRoundTrips(t *testing.T) {
 		}}
 		rules := services[1]
 		root := &schema.Node{Kind: schema.Organization, Children: []*schema.Node{team}}
-		assertRoundTrips(t, &schema.Tree{Rules: rules, Limits: rules.Limits, Project: "acme", Location: "eu", Root: root})
+		assertRoundTrips(t, &schema.Tree{Rules: rules, Limits: rules.Limits, Project: "acme", Location: "europe-west1", Root: root})
 	})
 }

@@ -71,6 +71,21 @@ type Node struct {
 	Children []*Node
 	// Pos is the position of the node's key.
 	Pos Position
+
+	// The rest describes live nodes only.
+
+	// Type says in words what sort of asset the node is, as in "saved query".
+	Type string
+	// Creator is whoever created it, if the service tells.
+	Creator Principal
+	// Foreign marks what orgtree can see but not manage, such as a Git
+	// repository or another person's user folder. No tree can list it, it is
+	// never moved, and nothing is put into it.
+	Foreign bool
+	// GrantsOnDemand marks an unlisted leaf whose grants only some readings
+	// fetch. Digests and saved plans leave those grants out, so that they do
+	// not depend on how much was read.
+	GrantsOnDemand bool
 }
 
 // All yields n and every node under it, parents first, each with its path

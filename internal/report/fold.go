@@ -21,7 +21,7 @@ type accessLine struct {
 	// On names the objects, folded by subtree.
 	On      string
 	Through string
-	// Emphasis is "admin" or "manages folders" if the line should stand out.
+	// Emphasis is "admin", "manages folders" or "unknown role" if the line should stand out.
 	Emphasis string
 }
 
@@ -60,6 +60,8 @@ func foldAccess(d *diff.Diff) []accessLine {
 
 func emphasis(role schema.Role, change diff.Direction) string {
 	switch {
+	case role.Unknown:
+		return "unknown role"
 	case role.Admin && change == diff.Gain:
 		return "admin"
 	case slices.Contains(role.Governs, schema.Folder):

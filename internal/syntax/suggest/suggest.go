@@ -12,7 +12,12 @@ import (
 // Closest returns the known word nearest to typed, if one is near enough to be
 // a slip. Ties go to the first in alphabetical order.
 func Closest(typed string, known iter.Seq[string]) (word string, ok bool) {
-	best := max(2, len(typed)/4)
+	return Within(max(2, len(typed)/4), typed, known)
+}
+
+// Within is like [Closest], for a word that is at most so many edits away.
+func Within(edits int, typed string, known iter.Seq[string]) (word string, ok bool) {
+	best := edits
 	for candidate := range known {
 		if abs(len(candidate)-len(typed)) > best {
 			continue
