@@ -56,13 +56,17 @@ func start(t *testing.T, opts Options, top ...*schema.Node) *Server {
 	return s
 }
 
-// ask sends "METHOD path body", in which "L/" stands for the location. It
-// returns the error's status, or "OK", and the reply.
+// ask sends "METHOD path body", in which "L/" stands for the location, as the
+// actor or after "ann: " as Ann. It returns the error's status, or "OK", and the reply.
 func ask(s *Server, request string) (status, reply string) {
+	request, asAnn := strings.CutPrefix(request, "ann: ")
 	method, rest, _ := strings.Cut(strings.ReplaceAll(request, "L/", location+"/"), " ")
 	path, body, _ := strings.Cut(rest, " ")
 	r := httptest.NewRequest(method, "/v1/"+path, strings.NewReader(body))
 	r.Header.Set("Authorization", "Bearer token")
+	if asAnn {
+		r.Header.Set("Authorization", "Bearer ann")
+	}
 	w := httptest.NewRecorder()
 	s.ServeHTTP(w, r)
 	if w.Code == 200 {

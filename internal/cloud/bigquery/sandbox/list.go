@@ -9,12 +9,29 @@ import (
 )
 
 func (s *Server) listUserRoot(c call) (any, *status) {
-	entries, next, err := s.page(c, s.userRoot.children)
+	objects := c.caller.root.children
+	if s.opts.RootListsShared {
+		objects = slices.SortedFunc(slices.Values(slices.Concat(objects, s.sharedWith(c.caller))), listingOrder)
+	}
+	entries, next, err := s.page(c, objects)
 	return listing{Entries: entries, NextPageToken: next}, err
 }
 
+// sharedWith returns the folders and repositories, other than those at the top
+// of the user's own root, whose own policy includes the user.
+func (s *Server) sharedWith(u *user) []*object {
+	var shared []*object
+	includesUser := func(b binding) bool { return slices.ContainsFunc(b.Members, u.isIn) }
+	for _, o := range s.objects {
+		if o.collection != teamFolders && o.parent != u.root && slices.ContainsFunc(o.bindings, includesUser) {
+			shared = append(shared, o)
+		}
+	}
+	return shared
+}
+
 func (s *Server) listContents(c call) (any, *status) {
-	if err := s.require(c.target, "folders.queryContents"); err != nil {
+	if err := c.caller.require(c.target, "folders.queryContents"); err != nil {
 		return nil, err
 	}
 	entries, next, err := s.page(c, c.target.children)
@@ -25,9 +42,9 @@ func (s *Server) listContents(c call) (any, *status) {
 func (s *Server) searchTeamFolders(c call) (any, *status) {
 	visible := slices.DeleteFunc(slices.Clone(s.root.children), func(o *object) bool {
 		if s.opts.SearchNeedsGrant {
-			return !s.holdsByGrant(o, "teamFolders.get")
+			return !c.caller.holdsByGrant(o, "teamFolders.get")
 		}
-		return !s.holds(o, "teamFolders.get")
+		return !c.caller.holds(o, "teamFolders.get")
 	})
 	results, next, err := s.page(c, visible)
 	return listing{Results: results, NextPageToken: next}, err

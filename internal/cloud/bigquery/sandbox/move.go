@@ -22,11 +22,11 @@ func (s *Server) move(c call) (any, *status) {
 		return nil, err
 	}
 	o := c.target
-	destination, err := s.container(request.Destination)
+	destination, err := s.container(c.caller, request.Destination)
 	if err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(s.require(o, c.collection+".move"), s.requireAddTo(destination)); err != nil {
+	if err := cmp.Or(c.caller.require(o, c.collection+".move"), c.caller.requireAddTo(destination)); err != nil {
 		return nil, err
 	}
 	involved := append(slices.Collect(o.lineage()), destination)
@@ -42,6 +42,9 @@ func (s *Server) move(c call) (any, *status) {
 		due:         time.Now().Add(s.opts.MoveTime),
 	}
 	s.operations[op.id] = op
+	if failure == nil && len(s.operations) <= s.opts.UnavailableMoves {
+		failure = unavailable.because("The service is currently unavailable.")
+	}
 	reply := s.describeOperation(op)
 	if failure != nil {
 		s.fail(op, failure)
@@ -76,10 +79,10 @@ func (s *Server) fail(op *operation, failure *status) {
 func (s *Server) poll(c call) (any, *status) {
 	op := s.operations[c.id]
 	if op == nil {
-		return nil, s.missing("operations/" + c.id)
+		return nil, c.caller.missing("operations/" + c.id)
 	}
 	if s.opts.PollNeedsProject {
-		if err := s.require(s.root, "operations.get"); err != nil {
+		if err := c.caller.require(s.root, "operations.get"); err != nil {
 			return nil, err
 		}
 	}

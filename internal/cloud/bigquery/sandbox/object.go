@@ -17,12 +17,15 @@ const (
 	repositories = "repositories"
 )
 
-// An object is a resource, or one of the two roots, which have no collection.
+// An object is a resource, or a root, which has no collection: that of the
+// team folders, or a user's.
 type object struct {
 	collection, id string
 	name           string
 	labels         map[string]string
+	creator        string // an IAM member
 	listedFrom     time.Time
+	isUserRoot     bool
 
 	parent   *object
 	children []*object // in listing order
@@ -102,10 +105,10 @@ func (s *Server) add(o, parent *object) {
 	}
 }
 
-// container finds the folder that a request names; empty means the user root.
-func (s *Server) container(name string) (*object, *status) {
+// container finds the folder that a request names; empty means the caller's root.
+func (s *Server) container(caller *user, name string) (*object, *status) {
 	if name == "" {
-		return s.userRoot, nil
+		return caller.root, nil
 	}
 	key, ok := strings.CutPrefix(name, s.location+"/")
 	if !ok || !strings.HasPrefix(key, folders+"/") && !strings.HasPrefix(key, teamFolders+"/") {
@@ -114,7 +117,7 @@ func (s *Server) container(name string) (*object, *status) {
 	if o := s.objects[key]; o != nil {
 		return o, nil
 	}
-	return nil, s.missing(key)
+	return nil, caller.missing(key)
 }
 
 func (s *Server) fullName(o *object) string {
@@ -134,8 +137,7 @@ func (s *Server) describe(o *object) *resource {
 	}
 	if o.collection != repositories {
 		// The service calls a creator a user even if it is a service account.
-		_, email, _ := strings.Cut(s.caller, ":")
-		r.Creator = "user:" + email
+		r.Creator = "user:" + emailOf(o.creator)
 	}
 	return r
 }

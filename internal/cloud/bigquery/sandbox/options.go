@@ -7,13 +7,27 @@ import (
 )
 
 // Options adjust a sandbox. The zero value is a quick service without quotas
-// whose caller administers the project.
+// whose only user, the seed's actor, administers the project.
 type Options struct {
-	// Token, if set, is the only access token accepted.
+	// Token, if set, is the actor's only access token. Otherwise any token
+	// that is not a colleague's will do.
 	Token string
-	// ProjectRoles are the caller's roles on the project. Nil means
+	// ProjectRoles are the actor's roles on the project. Nil means
 	// roles/dataform.admin; an empty list leaves only grants on objects.
 	ProjectRoles []string
+	// Groups are the IAM members, such as "group:finance@example.com", that
+	// include the actor.
+	Groups []string
+	// Colleagues are the other users. Unlike the actor, they may also create
+	// and delete repositories.
+	Colleagues []User
+	// CreatorRole is what the project gives to whoever creates something
+	// outside a team folder. Empty means roles/dataform.admin.
+	CreatorRole string
+	// OtherRegions holds the names of the project's team folders elsewhere, by region.
+	OtherRegions map[string][]string
+	// UnavailableMoves is how many of the first moves end with UNAVAILABLE.
+	UnavailableMoves int
 	// Quotas turns on the limits on calls and on moves per minute.
 	Quotas bool
 	// MoveTime is the least time that a move takes. It ends at the first read
@@ -50,6 +64,7 @@ type Unknowns struct {
 	ConfinesTeamRoles bool // to team folders
 	KeepsLastAdmin    bool // a policy cannot lose its last roles/dataform.admin
 
+	RootListsShared  bool          // a user's root also lists what is shared with the user
 	SearchNeedsGrant bool          // a role on the project does not reveal team folders
 	ListingLag       time.Duration // before a new folder appears in listings
 }

@@ -13,7 +13,7 @@ var rolePermissions = func() map[string][]string {
 	var (
 		read      = []string{"folders.get", "folders.queryContents", "repositories.get"}
 		view      = slices.Concat(read, on(folders, "getIamPolicy"), on(repositories, "getIamPolicy"))
-		edit      = slices.Concat(view, on(folders, "create", "addContents"), on("operations", "get"))
+		edit      = slices.Concat(view, on(folders, "create", "addContents"), on(repositories, "create"), on("operations", "get"))
 		control   = []string{"update", "move", "delete", "setIamPolicy"}
 		own       = slices.Concat(edit, on(folders, control...), on(repositories, control...))
 		viewTeam  = slices.Concat(view, on(teamFolders, "get", "getIamPolicy"))
@@ -25,7 +25,7 @@ var rolePermissions = func() map[string][]string {
 		"roles/dataform.codeViewer":            view,
 		"roles/dataform.codeEditor":            edit,
 		"roles/dataform.codeOwner":             own,
-		"roles/dataform.codeCreator":           on(folders, "create"),
+		"roles/dataform.codeCreator":           {"folders.create", "repositories.create"},
 		"roles/dataform.teamFolderViewer":      viewTeam,
 		"roles/dataform.teamFolderCommenter":   viewTeam,
 		"roles/dataform.teamFolderContributor": slices.Concat(edit, viewTeam, on(teamFolders, "update")),
@@ -34,6 +34,7 @@ var rolePermissions = func() map[string][]string {
 		"roles/dataform.viewer":                viewTeam,
 		"roles/dataform.editor":                viewTeam,
 		adminRole:                              slices.Concat(ownTeam, makeTeams),
+		"roles/bigquery.studioAdmin":           slices.Concat(ownTeam, makeTeams),
 		"roles/bigquery.admin":                 slices.Concat(ownTeam, makeTeams),
 	}
 }()
@@ -46,17 +47,16 @@ func on(collection string, verbs ...string) []string {
 	return permissions
 }
 
-func (s *Server) holds(o *object, permission string) bool {
+func (u *user) holds(o *object, permission string) bool {
 	allows := func(role string) bool { return slices.Contains(rolePermissions[role], permission) }
-	return slices.ContainsFunc(s.opts.ProjectRoles, allows) || s.holdsByGrant(o, permission)
+	return slices.ContainsFunc(u.ProjectRoles, allows) || u.holdsByGrant(o, permission)
 }
 
 // holdsByGrant takes every condition to be false.
-func (s *Server) holdsByGrant(o *object, permission string) bool {
-	isCaller := func(member string) bool { return strings.EqualFold(member, s.caller) }
+func (u *user) holdsByGrant(o *object, permission string) bool {
 	for at := range o.lineage() {
 		for _, b := range at.bindings {
-			if !b.isConditional() && slices.ContainsFunc(b.Members, isCaller) &&
+			if !b.isConditional() && slices.ContainsFunc(b.Members, u.isIn) &&
 				slices.Contains(rolePermissions[b.Role], permission) {
 				return true
 			}
@@ -65,18 +65,26 @@ func (s *Server) holdsByGrant(o *object, permission string) bool {
 	return false
 }
 
-func (s *Server) require(o *object, permission string) *status {
-	if s.holds(o, permission) {
+func (u *user) require(o *object, permission string) *status {
+	if u.holds(o, permission) {
 		return nil
 	}
 	return permissionDenied.because("Permission 'dataform.%s' denied.", permission)
 }
 
-func (s *Server) requireAddTo(parent *object) *status {
+func (u *user) requireAddTo(parent *object) *status {
 	if parent.collection == "" {
 		return nil
 	}
-	return s.require(parent, "folders.addContents")
+	return u.require(parent, "folders.addContents")
+}
+
+// missing does not tell a user without a role on the project what exists.
+func (u *user) missing(name string) *status {
+	if len(u.ProjectRoles) == 0 {
+		return permissionDenied.because("Permission denied on %s, or it may not exist.", name)
+	}
+	return notFound.because("%s was not found.", name)
 }
 
 // testPermissions finds none held on an object that does not exist.
@@ -91,7 +99,7 @@ func (s *Server) testPermissions(c call) (any, *status) {
 		if !ok || !slices.Contains(rolePermissions[adminRole], short) {
 			return nil, invalidArgument.because("Permission %s is not valid for this resource.", permission)
 		}
-		if c.target != nil && s.holds(c.target, short) {
+		if c.target != nil && c.caller.holds(c.target, short) {
 			held.Permissions = append(held.Permissions, permission)
 		}
 	}

@@ -37,7 +37,7 @@ func (o *object) policy() policy {
 
 // getPolicy disguises conditions unless version 3 is asked for, as Google does.
 func (s *Server) getPolicy(c call) (any, *status) {
-	if err := s.require(c.target, c.collection+".getIamPolicy"); err != nil {
+	if err := c.caller.require(c.target, c.collection+".getIamPolicy"); err != nil {
 		return nil, err
 	}
 	p := c.target.policy()
@@ -58,7 +58,7 @@ func (s *Server) getPolicy(c call) (any, *status) {
 func (s *Server) setPolicy(c call) (any, *status) {
 	o := c.target
 	request, err := decode[setPolicyRequest](c.body)
-	if err := cmp.Or(err, s.require(o, c.collection+".setIamPolicy")); err != nil {
+	if err := cmp.Or(err, c.caller.require(o, c.collection+".setIamPolicy")); err != nil {
 		return nil, err
 	}
 	p := request.Policy

@@ -10,8 +10,11 @@ func (s *Server) checkName(o, parent *object, name string) *status {
 	if name == "" && o.collection != repositories {
 		return invalidArgument.because("A display name is required.")
 	}
+	if o.collection == teamFolders && s.isTakenInAnotherRegion(name) {
+		return alreadyExists.because("The display name %q is already in use there.", name)
+	}
 	for _, sibling := range parent.children {
-		exempt := parent == s.userRoot && (o.collection == repositories || sibling.collection == repositories)
+		exempt := parent.isUserRoot && (o.collection == repositories || sibling.collection == repositories)
 		same := sibling.name == name || s.opts.NamesIgnoreCase && strings.EqualFold(sibling.name, name)
 		if same && sibling != o && !exempt {
 			return alreadyExists.because("The display name %q is already in use there.", name)
@@ -24,6 +27,9 @@ func (s *Server) checkName(o, parent *object, name string) *status {
 func (s *Server) checkPlace(o, parent *object) *status {
 	if slices.Contains(slices.Collect(parent.lineage()), o) {
 		return failedPrecondition.because("A folder cannot be moved into itself.")
+	}
+	if !o.canBeInFolder() && !parent.isUserRoot {
+		return failedPrecondition.because("Only single-file assets can be placed in a folder.")
 	}
 	// A seed may be too deep already; only going deeper is refused.
 	deeper := o.parent == nil || s.depth(parent) > s.depth(o.parent)
@@ -58,7 +64,7 @@ func (s *Server) checkMove(o, destination *object) *status {
 func (s *Server) checkIdle(objects ...*object) *status {
 	for _, op := range s.running {
 		for _, o := range objects {
-			if o == s.userRoot || o != op.object && o != op.destination {
+			if o.isUserRoot || o != op.object && o != op.destination {
 				continue
 			}
 			code := failedPrecondition

@@ -62,7 +62,7 @@ func TestRules(t *testing.T) {
 		"deleting a tree":                {request: "POST L/folders/a:deleteTree {}", want: "UNIMPLEMENTED"},
 		"deleting an asset":              {request: "DELETE L/repositories/x", want: "UNIMPLEMENTED"},
 		"an unknown field":               {request: `POST L/teamFolders {"title":"V"}`, want: "INVALID_ARGUMENT"},
-		"another location":               {request: "GET " + location + "0/teamFolders:search", want: "PERMISSION_DENIED"},
+		"another location":               {request: "GET " + location + "x/teamFolders:search", want: "PERMISSION_DENIED"},
 		"a forged page token":            {request: "GET L/folders/a:queryFolderContents?pageToken=MQ==", want: "INVALID_ARGUMENT"},
 	} {
 		t.Run(name, func(t *testing.T) {

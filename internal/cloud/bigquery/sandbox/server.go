@@ -18,17 +18,18 @@ import (
 	"github.com/orgtree/orgtree/schema"
 )
 
-// A Server is one location of one project, as seen by one caller.
+// A Server is one location of one project.
 type Server struct {
 	opts     Options
 	project  string
 	location string // projects/P/locations/L
-	caller   string // an IAM member
-	limits   schema.Limits
 
-	mu sync.Mutex
-	// root holds the team folders, and userRoot the caller's own objects.
-	root, userRoot *object
+	actor      *user
+	colleagues []*user
+	limits     schema.Limits
+
+	mu             sync.Mutex
+	root           *object // holds the team folders
 	seededUserRoot bool
 	objects        map[string]*object // by "collection/id"
 	usedIDs        map[string]bool
@@ -39,33 +40,37 @@ type Server struct {
 	refusals       []string
 }
 
-// New returns a sandbox that holds what seed describes, and whose caller is
-// the seed's actor.
+// New returns a sandbox that holds what seed describes. The seed's user folder
+// is its actor's.
 func New(seed *schema.Tree, opts Options) (*Server, error) {
 	if seed.Project == "" || seed.Location == "" {
 		return nil, errors.New("a BigQuery sandbox needs a tree with a project and a location")
 	}
 	opts.MoveSize = cmp.Or(opts.MoveSize, 100)
 	opts.PageSize = cmp.Or(opts.PageSize, 50)
+	opts.CreatorRole = cmp.Or(opts.CreatorRole, adminRole)
 	if opts.ProjectRoles == nil {
 		opts.ProjectRoles = []string{adminRole}
 	}
+	actor := User{Member: memberOf(cmp.Or(seed.Actor, "sandbox@example.com")), Groups: opts.Groups, ProjectRoles: opts.ProjectRoles}
 	s := &Server{
 		opts:     opts,
 		project:  seed.Project,
 		location: "projects/" + seed.Project + "/locations/" + seed.Location,
-		caller:   memberOf(cmp.Or(seed.Actor, "sandbox@example.com")),
+		actor:    newUser(actor, "~"),
 		limits: schema.Limits{
 			Depth:    cmp.Or(seed.Limits.Depth, 5),
 			Folders:  cmp.Or(seed.Limits.Folders, schema.Unlimited),
 			Children: cmp.Or(seed.Limits.Children, schema.Unlimited),
 		},
 		root:       &object{},
-		userRoot:   &object{name: "~"},
 		objects:    map[string]*object{},
 		usedIDs:    map[string]bool{},
 		operations: map[string]*operation{},
 		quotas:     newQuotas(),
+	}
+	for _, colleague := range opts.Colleagues {
+		s.colleagues = append(s.colleagues, newUser(colleague, "~"+emailOf(colleague.Member)))
 	}
 	if seed.Root != nil {
 		if err := s.seed(s.root, seed.Root.Children); err != nil {
@@ -86,6 +91,7 @@ func (s *Server) Refusals() []string {
 // A call is a request with its path taken apart.
 type call struct {
 	label          string // the method and the path within the location
+	caller         *user
 	collection, id string
 	query          url.Values
 	body           []byte
@@ -129,6 +135,12 @@ var routes = map[string]handler{
 	"POST repositories/*:testIamPermissions": (*Server).testPermissions,
 }
 
+// colleagueRoutes are the further calls that people make in BigQuery Studio.
+var colleagueRoutes = map[string]handler{
+	"POST repositories":     (*Server).createRepository,
+	"DELETE repositories/*": (*Server).delete,
+}
+
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, 1<<20))
 	if err != nil {
@@ -145,16 +157,17 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 func (s *Server) serve(r *http.Request, body []byte) (any, *status) {
-	token, ok := strings.CutPrefix(r.Header.Get("Authorization"), "Bearer ")
-	if !ok || token == "" || token != cmp.Or(s.opts.Token, token) {
+	caller := s.authenticate(r.Header.Get("Authorization"))
+	if caller == nil {
 		return nil, unauthenticated.because("Request had invalid authentication credentials.")
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	c := call{
-		label: r.Method + " " + strings.TrimPrefix(r.URL.Path, "/v1/"+s.location+"/"),
-		query: r.URL.Query(),
-		body:  body,
+		label:  r.Method + " " + strings.TrimPrefix(r.URL.Path, "/v1/"+s.location+"/"),
+		caller: caller,
+		query:  r.URL.Query(),
+		body:   body,
 	}
 	reply, failure := s.dispatch(r, c)
 	// Looking for something that is not there breaks no rule.
@@ -167,7 +180,7 @@ func (s *Server) serve(r *http.Request, body []byte) (any, *status) {
 func (s *Server) dispatch(r *http.Request, c call) (any, *status) {
 	rest, ok := strings.CutPrefix(r.URL.Path, "/v1/"+s.location)
 	if !ok || !strings.HasPrefix(rest, "/") && !strings.HasPrefix(rest, ":") {
-		return nil, permissionDenied.because("Permission denied on %s, or it may not exist.", r.URL.Path)
+		return s.serveOtherRegions(r)
 	}
 	name, verb, _ := strings.Cut(strings.TrimPrefix(rest, "/"), ":")
 	c.collection, c.id, _ = strings.Cut(name, "/")
@@ -179,6 +192,9 @@ func (s *Server) dispatch(r *http.Request, c call) (any, *status) {
 		route += ":" + verb
 	}
 	handle, ok := routes[route]
+	if !ok && c.caller != s.actor {
+		handle, ok = colleagueRoutes[route]
+	}
 	if !ok {
 		return nil, unimplemented.because("The sandbox does not serve this call.")
 	}
@@ -190,17 +206,9 @@ func (s *Server) dispatch(r *http.Request, c call) (any, *status) {
 	}
 	c.target = s.objects[name]
 	if c.id != "" && c.target == nil && c.collection != "operations" && verb != "testIamPermissions" {
-		return nil, s.missing(name)
+		return nil, c.caller.missing(name)
 	}
 	return handle(s, c)
-}
-
-// missing does not tell a caller without a role on the project what exists.
-func (s *Server) missing(name string) *status {
-	if len(s.opts.ProjectRoles) == 0 {
-		return permissionDenied.because("Permission denied on %s, or it may not exist.", name)
-	}
-	return notFound.because("%s was not found.", name)
 }
 
 func (s *Server) refuse(label string, failure *status) {

@@ -21,6 +21,7 @@ var (
 	failedPrecondition = code{"FAILED_PRECONDITION", 9, 400}
 	aborted            = code{"ABORTED", 10, 409}
 	unimplemented      = code{"UNIMPLEMENTED", 12, 501}
+	unavailable        = code{"UNAVAILABLE", 14, 503}
 	unauthenticated    = code{"UNAUTHENTICATED", 16, 401}
 )
 
@@ -63,6 +64,20 @@ type resource struct {
 	TeamFolderName   string            `json:"teamFolderName,omitempty"`
 	Creator          string            `json:"creatorIamPrincipal,omitempty"`
 	Labels           map[string]string `json:"labels,omitempty"`
+}
+
+type repositoryRequest struct {
+	resource
+	SetAuthenticatedUserAdmin bool `json:"setAuthenticatedUserAdmin"`
+}
+
+type region struct {
+	Name string `json:"name"`
+	ID   string `json:"locationId"`
+}
+
+type locationList struct {
+	Locations []region `json:"locations"`
 }
 
 // An entry of a listing has one field set.
