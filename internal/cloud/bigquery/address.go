@@ -1,6 +1,7 @@
 package bigquery
 
 import (
+	"errors"
 	"fmt"
 	"path"
 	"regexp"
@@ -16,7 +17,12 @@ type address struct {
 	id   string
 }
 
-var userFolder = address{schema.UserFolder, "~"}
+var (
+	userFolder = address{schema.UserFolder, "~"}
+	// otherUserFolder stands for every user folder that was not listed. The API
+	// tells that an object is at the top of one, but not whose.
+	otherUserFolder = address{schema.UserFolder, "~someone"}
+)
 
 var collections = map[schema.Kind]string{
 	schema.TeamFolder: "teamFolders",
@@ -38,6 +44,8 @@ func addressOf(ref diff.Ref, kinds ...schema.Kind) (address, error) {
 	switch {
 	case !slices.Contains(kinds, ref.Kind):
 		return address{}, fmt.Errorf("BigQuery has no such step for the %s %q", ref.Kind, ref.Path)
+	case ref.Kind == schema.UserFolder && ref.ID == otherUserFolder.id:
+		return address{}, errors.New("nothing can be put into another person's user folder")
 	case ref.Kind == schema.UserFolder:
 		return userFolder, nil
 	case ref.Kind != schema.Organization && !resourceID.MatchString(ref.ID):
@@ -54,12 +62,18 @@ func (c *client) resourceName(a address) string {
 	return c.location + "/" + a.String()
 }
 
-// holds reports whether a containingFolder field names a. The service may
-// spell the project as a number, so only the end is compared.
-func (a address) holds(containingFolder string) bool {
-	if a == userFolder {
-		return containingFolder == ""
+// parent returns the folder or team folder that the resource says it is in,
+// or userFolder if it is at the top of anyone's. The service may spell the
+// project as a number, so only the end of the name is read.
+func (r resource) parent() (address, error) {
+	if r.containingFolder == "" {
+		return userFolder, nil
 	}
-	dir, id := path.Split(containingFolder)
-	return id == a.id && path.Base(dir) == collections[a.kind]
+	dir, id := path.Split(r.containingFolder)
+	for _, kind := range []schema.Kind{schema.TeamFolder, schema.Folder} {
+		if path.Base(dir) == collections[kind] && resourceID.MatchString(id) {
+			return address{kind, id}, nil
+		}
+	}
+	return address{}, fmt.Errorf("%w: it puts %s in %q", errGarbled, r.address, r.containingFolder)
 }

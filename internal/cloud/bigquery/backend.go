@@ -57,6 +57,9 @@ type Backend struct {
 	timing      timing
 	movePacers  map[schema.Kind]*rate.Limiter
 	policyLocks sync.Map // of *sync.Mutex, by address
+	// sharedWithCaller holds the addresses that the user folder's listing shows
+	// although a reading has found them to be other people's.
+	sharedWithCaller sync.Map
 }
 
 var _ reconcile.Backend = (*Backend)(nil)
@@ -68,6 +71,9 @@ var projectID = regexp.MustCompile(`^\w[\w.:-]*$`)
 func New(ctx context.Context, cfg Config) (*Backend, error) {
 	if !projectID.MatchString(cfg.Project) || !resourceID.MatchString(cfg.Location) {
 		return nil, fmt.Errorf("project %q and location %q must be ids, such as acme and us-central1", cfg.Project, cfg.Location)
+	}
+	if err := checkLocation(cfg.Location); err != nil {
+		return nil, err
 	}
 	endpoint, err := transport.Endpoint(cmp.Or(cfg.Endpoint, defaultEndpoint))
 	if err != nil {

@@ -11,10 +11,11 @@ import (
 
 func TestBadConfigs(t *testing.T) {
 	for want, cfg := range map[string]Config{
-		`project ""`:        {Location: "us-central1"},
-		`project "acme/.."`: {Project: "acme/..", Location: "us-central1"},
-		`location "us?x"`:   {Project: "acme", Location: "us?x"},
-		"not a URL":         {Project: "acme", Location: "us-central1", Endpoint: "dataform"},
+		`project ""`:          {Location: "us-central1"},
+		`project "acme/.."`:   {Project: "acme/..", Location: "us-central1"},
+		`location "us?x"`:     {Project: "acme", Location: "us?x"},
+		"not a single region": {Project: "acme", Location: "eu"},
+		"not a URL":           {Project: "acme", Location: "us-central1", Endpoint: "dataform"},
 	} {
 		cfg.Token = "token"
 		_, err := New(t.Context(), cfg)

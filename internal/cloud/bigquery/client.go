@@ -25,8 +25,14 @@ type resource struct {
 	address
 	name             string
 	containingFolder string
-	creator          string
+	creator          schema.Principal
+	// assetType is empty for a repository that is not an asset.
+	assetType string
 }
+
+// isOtherRepository is true for Git repositories and pipelines, which share
+// their collection with the assets.
+func (r resource) isOtherRepository() bool { return r.kind == schema.Asset && r.assetType == "" }
 
 func newResource(kind schema.Kind, fullName, displayName, containingFolder, creator string) (resource, error) {
 	id := path.Base(fullName)
@@ -34,7 +40,7 @@ func newResource(kind schema.Kind, fullName, displayName, containingFolder, crea
 		return resource{}, fmt.Errorf("%w: it names a %s %q", errGarbled, kind, fullName)
 	}
 	// An asset need not have a display name.
-	return resource{address{kind, id}, cmp.Or(displayName, id), containingFolder, creator}, nil
+	return resource{address{kind, id}, cmp.Or(displayName, id), containingFolder, principalOf(creator), ""}, nil
 }
 
 func fromTeamFolder(f *dataform.TeamFolder, err error) (resource, error) {
@@ -55,7 +61,20 @@ func fromRepository(r *dataform.Repository, err error) (resource, error) {
 	if err != nil {
 		return resource{}, err
 	}
-	return newResource(schema.Asset, r.Name, r.DisplayName, r.ContainingFolder, "")
+	repository, err := newResource(schema.Asset, r.Name, r.DisplayName, r.ContainingFolder, "")
+	label := r.Labels["single-file-asset-type"]
+	repository.assetType = cmp.Or(assetTypes[label], label)
+	return repository, err
+}
+
+// assetTypes puts the label of an asset in the words of BigQuery Studio. A
+// label that it lacks is shown as it is.
+var assetTypes = map[string]string{
+	"notebook":              "notebook",
+	"sql":                   "saved query",
+	"data_canvas":           "data canvas",
+	"data_preparation":      "data preparation",
+	"data_preparation_sqlx": "data preparation",
 }
 
 func (c *client) get(ctx context.Context, a address) (resource, error) {

@@ -24,6 +24,19 @@ var (
 
 // Do implements [reconcile.Backend].
 func (b *Backend) Do(ctx context.Context, step reconcile.Step) (id string, err error) {
+	id, err = b.do(ctx, step)
+	switch {
+	case refusedWith(err, codes.NotFound) && step.Action == schema.ActionRevoke:
+		return "", nil // the grant went with its object
+	case refusedWith(err, codes.NotFound):
+		return "", fmt.Errorf("%w; someone has deleted it since the plan was made, so run again", err)
+	case refusedWith(err, codes.AlreadyExists) && step.Kind == schema.TeamFolder:
+		return "", fmt.Errorf("%w; %s", err, b.explainTakenName(ctx, step.Name))
+	}
+	return id, err
+}
+
+func (b *Backend) do(ctx context.Context, step reconcile.Step) (id string, err error) {
 	switch step.Action {
 	case schema.ActionCreate:
 		return b.create(ctx, step)
@@ -59,7 +72,7 @@ func (b *Backend) create(ctx context.Context, step reconcile.Step) (id string, e
 		landed: func() (bool, error) {
 			contents, err := b.list(ctx, parent)
 			for _, r := range contents.resources {
-				if r.kind == step.Kind && r.name == step.Name {
+				if _, shared := b.sharedWithCaller.Load(r.address); r.kind == step.Kind && r.name == step.Name && !shared {
 					id = r.id
 				}
 			}
@@ -115,7 +128,11 @@ func (b *Backend) move(ctx context.Context, step reconcile.Step) error {
 		},
 		landed: func() (bool, error) {
 			now, err := b.get(ctx, object)
-			return err == nil && destination.holds(now.containingFolder), err
+			if err != nil {
+				return false, err
+			}
+			parent, err := now.parent()
+			return parent == destination, err
 		},
 	})
 }

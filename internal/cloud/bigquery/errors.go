@@ -90,7 +90,8 @@ func isBusy(err error) bool {
 }
 
 // mayHaveLanded reports whether a write that ended with err could have been
-// carried out all the same.
+// carried out all the same. That includes a move whose operation ended
+// UNAVAILABLE, which is Google's way of saying to try again.
 func mayHaveLanded(err error) bool {
-	return errors.Is(err, transport.ErrOutcomeUnknown) || errors.Is(err, errGarbled)
+	return errors.Is(err, transport.ErrOutcomeUnknown) || errors.Is(err, errGarbled) || refusedWith(err, codes.Unavailable)
 }

@@ -1,6 +1,7 @@
 package bigquery
 
 import (
+	"cmp"
 	"io"
 	"net/http"
 	"net/http/httptest"
@@ -76,7 +77,8 @@ func newRig(t testing.TB, seed *schema.Tree, opts sandbox.Options) *rig {
 
 // reconnect makes a new backend, which is unpaced unless cfg has a rate.
 func (r *rig) reconnect(cfg Config) {
-	cfg.Project, cfg.Location, cfg.Endpoint, cfg.Token = "acme", "us-central1", r.url, "secret-token"
+	cfg.Project, cfg.Endpoint = "acme", r.url
+	cfg.Location, cfg.Token = cmp.Or(cfg.Location, "us-central1"), cmp.Or(cfg.Token, "secret-token")
 	if cfg.Rate == nil {
 		cfg.Rate = new(0.0)
 	}
@@ -116,16 +118,21 @@ func (r *rig) called(part string) []string {
 	return calls
 }
 
-// byHand makes a call as someone at the console would, and returns the reply.
+// byHand makes a call as the actor would at the console, and returns the reply.
 func (r *rig) byHand(method, path, body string) string {
+	reply, ok := r.callAs("another-token", method, path, body)
+	if !ok {
+		r.t.Errorf("%s %s: %s", method, path, reply)
+	}
+	return reply
+}
+
+func (r *rig) callAs(token, method, path, body string) (reply string, ok bool) {
 	req := httptest.NewRequest(method, "/v1/"+location+"/"+path, strings.NewReader(body))
-	req.Header.Set("Authorization", "Bearer another-token")
+	req.Header.Set("Authorization", "Bearer "+token)
 	w := httptest.NewRecorder()
 	r.sandbox.ServeHTTP(w, req)
-	if w.Code != http.StatusOK {
-		r.t.Errorf("%s %s: %s", method, path, w.Body)
-	}
-	return w.Body.String()
+	return w.Body.String(), w.Code == http.StatusOK
 }
 
 func (r *rig) do(change diff.Change) (id string, err error) {

@@ -3,6 +3,7 @@ package bigquery
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"google.golang.org/api/dataform/v1"
 
@@ -42,6 +43,10 @@ func (c *client) list(ctx context.Context, parent address) (listing, error) {
 			}
 		}
 		if token = next; token == "" {
+			if parent == userFolder {
+				// It may also list what the caller has made or opened in other folders.
+				all.resources = slices.DeleteFunc(all.resources, func(r resource) bool { return r.containingFolder != "" })
+			}
 			return all, nil
 		}
 	}

@@ -3,6 +3,7 @@ package bigquery
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/orgtree/orgtree/schema"
@@ -51,6 +52,12 @@ func principalOf(member string) schema.Principal {
 		return principal
 	}
 	return schema.Principal(member)
+}
+
+// hidesMembers reports whether a principal is a set of people, whom no policy names.
+func hidesMembers(principal schema.Principal) bool {
+	kind, _, _ := strings.Cut(string(principal), ":")
+	return slices.Contains([]string{"group", "domain", "principalSet", "allUsers", "allAuthenticatedUsers"}, kind)
 }
 
 // memberOf is the reverse of principalOf.

@@ -92,7 +92,8 @@ func TestOnlyPoliciesThatMatterAreRead(t *testing.T) {
 		"a namesake in another team": {"team_folders: {New: {folders: {West: }}}", ""},
 	} {
 		t.Run(name, func(t *testing.T) {
-			r := newRig(t, treeOf(t, twoTeams), sandbox.Options{})
+			// With nothing for assets to inherit, no plan changes their access.
+			r := newRig(t, treeOf(t, strings.Replace(twoTeams, "group:finance@example.com", "", 1)), sandbox.Options{})
 			if _, err := r.Read(t.Context(), treeOf(t, test.tree)); err != nil {
 				t.Fatal(err)
 			}
@@ -135,6 +136,7 @@ team_folders: {Finance: {grants: {roles/dataform.codeViewer: [Bob@example.com, a
 	}
 	want := []schema.Account{
 		{ID: "allUsers", Name: "allUsers"},
+		{ID: "user:ann@example.com", Name: "ann@example.com"},
 		{ID: "user:bob@example.com", Name: "bob@example.com"},
 		{ID: "domain:example.com", Name: "domain:example.com"},
 		{ID: "group:finance@example.com", Name: "group:finance@example.com"},
@@ -172,7 +174,6 @@ func TestOddListings(t *testing.T) {
 		"null":              {200, "null", "makes no sense"},
 		"a repeated token":  {200, `{"nextPageToken":"again"}`, "in a circle"},
 		"a nameless folder": {200, `{"entries":[{"folder":{}}]}`, "makes no sense"},
-		"a moving folder":   {200, `{"entries":[{"folder":{"name":"folders/west"}}]}`, "seen twice"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := newRig(t, treeOf(t, twoTeams), sandbox.Options{})

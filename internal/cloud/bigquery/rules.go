@@ -3,7 +3,8 @@
 package bigquery
 
 import (
-	"regexp"
+	"fmt"
+	"strings"
 
 	"github.com/orgtree/orgtree/schema"
 )
@@ -24,11 +25,12 @@ func Rules() *schema.Rules {
 		Limits:  schema.Limits{Depth: 5, Folders: schema.Unlimited, Children: schema.Unlimited, Removals: 20},
 		Kinds: map[schema.Kind]schema.KindRules{
 			schema.TeamFolder: {
-				Parents:   []schema.Kind{schema.Organization},
-				Namespace: "team folders",
-				IsLevel:   true,
-				Creatable: true,
-				Unlisted:  schema.KeepUntilDestroyed,
+				Parents:    []schema.Kind{schema.Organization},
+				Namespace:  "team folders",
+				IsLevel:    true,
+				NeedsOwner: true,
+				Creatable:  true,
+				Unlisted:   schema.KeepUntilDestroyed,
 			},
 			schema.UserFolder: {
 				Parents:         []schema.Kind{schema.Organization},
@@ -54,51 +56,28 @@ func Rules() *schema.Rules {
 		},
 		Roles:          roles(),
 		CustomRoles:    foreignRoles,
+		OtherRoles:     otherRoles,
+		OwnerRoles:     ownerRoles,
+		GrantLimits:    []schema.GrantLimit{{Max: 1500, Noun: "members"}, {Max: 250, Prefix: "group:", Noun: "groups"}},
 		ParsePrincipal: parsePrincipal,
+		HidesMembers:   hidesMembers,
+		CheckLocation:  checkLocation,
 		MoveSize:       100,
 		BusyMoves:      true,
 		AccessNote:     "Roles granted on the project or above it are outside this review.",
 	}
 }
 
-func roles() []schema.Role {
-	// Google documents a place for each role, but a policy can hold it in the
-	// others too, and whatever is imported has to be valid.
-	anywhere := []schema.Kind{schema.TeamFolder, schema.Folder, schema.Asset}
-	assets := []schema.Kind{schema.Asset}
-	owner := func(name string) schema.Role {
-		return schema.Role{Name: name, Scopes: anywhere, Governs: anywhere, Admin: true}
+// checkLocation goes by the form of the name, as Google adds regions often:
+// every region has a hyphen, and no multi-region does.
+func checkLocation(location string) error {
+	if strings.Contains(location, "-") {
+		return nil
 	}
-	user := func(name string) schema.Role {
-		return schema.Role{Name: name, Scopes: anywhere, Governs: assets}
+	example := "us-central1"
+	if strings.HasPrefix(strings.ToLower(location), "eu") {
+		example = "europe-west1"
 	}
-	projectOnly := func(name string) schema.Role {
-		return schema.Role{Name: name, Governs: assets}
-	}
-	return []schema.Role{
-		owner("roles/dataform.admin"),
-		owner("roles/dataform.codeOwner"),
-		owner("roles/dataform.teamFolderOwner"),
-		owner("roles/bigquery.admin"),
-		owner("roles/owner"),
-		user("roles/dataform.codeCommenter"),
-		user("roles/dataform.codeEditor"),
-		user("roles/dataform.codeScheduler"),
-		user("roles/dataform.codeViewer"),
-		user("roles/dataform.editor"),
-		user("roles/dataform.serviceAgent"),
-		user("roles/dataform.teamFolderCommenter"),
-		user("roles/dataform.teamFolderContributor"),
-		user("roles/dataform.teamFolderViewer"),
-		user("roles/dataform.viewer"),
-		projectOnly("roles/dataform.codeCreator"),
-		projectOnly("roles/dataform.teamFolderCreator"),
-	}
+	return fmt.Errorf("%q is not a single region, and folders do not exist in multi-regions; "+
+		"give the region that BigQuery Studio keeps your code in, such as %s", location, example)
 }
-
-// foreignRoles matches custom roles, and the predefined ones of any service but
-// Dataform, so that a misspelt Dataform role is caught. Go has no negative
-// look-ahead; the second line lists the ways to depart from "dataform.".
-var foreignRoles = regexp.MustCompile(`^(?:(?:projects|organizations)/[^/\s]+/roles/[\w.]+|roles/(?:` +
-	`[^\Wd]|d[^\Wa]|da[^\Wt]|dat[^\Wa]|data[^\Wf]|dataf[^\Wo]|datafo[^\Wr]|datafor[^\Wm]|dataform\w` +
-	`)[\w.]*)$`)

@@ -1,8 +1,11 @@
 package bigquery
 
 import (
+	"fmt"
 	"slices"
+	"strings"
 	"testing"
+	"testing/fstest"
 
 	"github.com/orgtree/orgtree/schema"
 )
@@ -53,4 +56,47 @@ func TestRolesThatAFolderCanHold(t *testing.T) {
 			t.Errorf("%s can be granted on a folder: %v, want %v", role, got, want)
 		}
 	}
+}
+
+func TestRolesAreLabelledTruthfully(t *testing.T) {
+	if role := Rules().Role("roles/bigquery.studioAdmin"); !role.Admin || role.Unknown {
+		t.Errorf("studioAdmin is %+v", role)
+	}
+	for role, wantMeant := range map[string]string{
+		"roles/bigquery.studioAdmn":  "roles/bigquery.studioAdmin",
+		"roles/bigquery.dataviewer":  "roles/bigquery.dataViewer",
+		"roles/bigqeury.admin":       "roles/bigquery.admin",
+		"roles/bigquery.dataViewer":  "",
+		"roles/bigquery.graphViewer": "",
+		"projects/acme/roles/reader": "",
+	} {
+		warnings := treeOf(t, "team_folders: {T: {grants: {"+role+": ann@example.com}}}").Warnings
+		if !Rules().Role(role).Unknown || (len(warnings) == 0) != (wantMeant == "") || !strings.Contains(warnings.Error(), wantMeant) {
+			t.Errorf("%s is %+v, with the warnings %q", role, Rules().Role(role), warnings)
+		}
+	}
+}
+
+// members gives n members of a kind as a YAML list.
+func members(kind string, n int) string {
+	list := make([]string, n)
+	for i := range list {
+		list[i] = fmt.Sprintf("%s:m%d@example.com", kind, i)
+	}
+	return "[" + strings.Join(list, ", ") + "]"
+}
+
+func TestTreesThatTheServiceWouldRefuse(t *testing.T) {
+	const header = "version: 1\nbackend: bigquery\nproject: acme\n"
+	granting := func(grants string) string { return "location: us-east1\nteam_folders: {T: {grants: {" + grants + "}}}" }
+	for text, want := range map[string]string{
+		"location: US\nteam_folders: {}":                                                               `orgtree.yaml:4:11: "US" is not a single region`,
+		granting(viewer + ": " + members("group", 251)):                                                "251 groups",
+		granting(viewer + ": " + members("user", 1501)):                                                "1501 members",
+		granting(viewer + ": " + members("group", 126) + ", " + editor + ": " + members("group", 125)): "251 groups",
+	} {
+		_, err := schema.LoadFS(fstest.MapFS{"orgtree.yaml": {Data: []byte(header + text)}}, "orgtree.yaml", Rules())
+		wantError(t, err, want)
+	}
+	load(t, header+granting(viewer+": "+members("group", 250)+", "+editor+": "+members("user", 1250)))
 }

@@ -16,25 +16,35 @@ import (
 //
 // That leaves out other teams' folders, and the mass of unlisted assets.
 func (r *reading) inScope() []*found {
-	objects := slices.DeleteFunc(slices.Clone(r.all[1:]), func(f *found) bool { return f.Kind == schema.UserFolder })
+	objects := r.objects()
+	hasNoPolicyToRead := func(f *found) bool { return f.Kind == schema.UserFolder || f.Kind == schema.Asset && f.Foreign }
 	if r.desired.Root == nil {
-		return objects
+		return slices.DeleteFunc(objects, hasNoPolicyToRead)
 	}
-	refs := r.references()
-	managed := map[*found]bool{r.index[userFolder]: true}
+	refs := r.references(objects)
+	managed := r.managed(objects, refs)
 	needed := map[*found]bool{}
 	for _, f := range objects {
 		if refs.pointAt(f.Node) {
-			managed[f] = true
 			for at := f; at != nil; at = at.parent {
 				needed[at] = true
 			}
-		} else if managed[f.parent] {
-			managed[f] = true
+		} else if managed[f] {
 			needed[f] = f.Kind != schema.Asset || refs.assetNames[f.Name]
 		}
 	}
-	return slices.DeleteFunc(objects, func(f *found) bool { return !needed[f] })
+	return slices.DeleteFunc(objects, func(f *found) bool { return !needed[f] || hasNoPolicyToRead(f) })
+}
+
+// managed returns the objects that the tree points at, with all that they hold.
+func (r *reading) managed(objects []*found, refs references) map[*found]bool {
+	managed := map[*found]bool{}
+	for _, f := range objects {
+		if managed[f.parent] || f.address() == userFolder || refs.pointAt(f.Node) {
+			managed[f] = true
+		}
+	}
+	return managed
 }
 
 // references are the ways in which a tree can mean a live object.
@@ -46,16 +56,11 @@ type references struct {
 	assetNames map[string]bool
 }
 
-type kindAndName struct {
-	kind schema.Kind
-	name string
-}
-
 func (refs references) pointAt(n *schema.Node) bool {
 	return refs.ids[addressOfNode(n)] || refs.names[kindAndName{n.Kind, n.Name}] || reserved.Is(n.Name)
 }
 
-func (r *reading) references() references {
+func (r *reading) references(objects []*found) references {
 	refs := references{map[address]bool{}, map[kindAndName]bool{}, map[string]bool{}}
 	for _, n := range r.desired.Root.All() {
 		// An id that is no longer live counts as none.
@@ -76,7 +81,7 @@ func (r *reading) references() references {
 	for _, doomed := range r.desired.Destroy {
 		refs.ids[address{schema.TeamFolder, doomed.ID}] = true
 	}
-	for _, f := range r.all {
+	for _, f := range objects {
 		if home, ok := reserved.Home(f.Name); ok {
 			refs.ids[address{schema.Folder, home}] = true
 		}

@@ -1,19 +1,21 @@
 package bigquery
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
+
+	"google.golang.org/grpc/codes"
 
 	"github.com/orgtree/orgtree/schema"
 )
 
 // The API has no name for a user folder: every caller gets their own. Run by
-// someone else, a tree that manages the actor's would rearrange theirs. Nor
-// does the API say who is calling, so these checks go by circumstantial signs.
-
-// creatorRole goes to whoever creates a folder outside a team folder.
-const creatorRole = "roles/dataform.admin"
+// someone else, a tree that manages the actor's would rearrange theirs. Its
+// listing may also show what others have shared from their own user folders.
+// The API says neither who is calling nor whose an object is, so these checks
+// go by circumstantial signs.
 
 func listedUserFolder(desired *schema.Tree) *schema.Node {
 	if desired.Root == nil {
@@ -37,35 +39,73 @@ func (b *Backend) checkCredentialsAreActors(actor schema.Principal) error {
 	return nil
 }
 
-// checkUserFolderIsActors refuses a user folder that has none of the actor's
-// folders in it, but one that another person made in their own.
-func (r *reading) checkUserFolderIsActors() error {
-	home := r.index[userFolder]
-	if home == nil {
-		return nil
-	}
-	var err error
+// dropShared takes out of the user folder what is merely shared with the caller.
+func (r *reading) dropShared(ctx context.Context, home *found) error {
+	var doubtful []*found
+	hasActorsFolder := false
 	for _, n := range home.Children {
-		f := r.index[addressOfNode(n)]
-		creator := principalOf(f.creator)
-		if creator == r.desired.Actor {
-			return nil
-		}
-		// A folder that the tree brought here may keep its creator's grant.
-		if holdsCreatorRole(creator, n) && !r.treeGrantsCreatorRole(creator) {
-			err = notTheActor(r.desired.Actor, fmt.Sprintf("the caller's seems to be that of %s, who created %s", creator, f))
+		switch {
+		case n.Creator == r.desired.Actor:
+			hasActorsFolder = true
+		// A plan does nothing to an unlisted asset here, whoever it belongs to.
+		case n.Kind == schema.Folder || !n.Foreign && (r.desired.Root == nil || r.allPolicies || len(r.entries.mayMean(n)) > 0):
+			doubtful = append(doubtful, r.index[addressOfNode(n)])
 		}
 	}
-	return err
+	err := inParallel(ctx, len(doubtful), func(ctx context.Context, i int) error {
+		// What the caller owns, it can read the policy of.
+		if err := r.readPolicy(ctx, doubtful[i]); !refusedWith(err, codes.PermissionDenied) && !refusedWith(err, codes.NotFound) {
+			return err
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	for _, f := range doubtful {
+		if f.policyRead && !r.seemsShared(f) {
+			f.GrantsOnDemand = f.Kind == schema.Asset && r.desired.Root != nil && len(r.entries.mayMean(f.Node)) == 0
+			continue
+		}
+		// Someone else's folder that nothing shares with the actor can only be
+		// here because that person is the caller.
+		if f.Kind == schema.Folder && f.policyRead && r.caller == "" && !hasActorsFolder && !r.mayBeSharedWithActor(f) {
+			return notTheActor(r.desired.Actor, fmt.Sprintf("the caller's seems to be that of %s, who created %s", f.Creator, f))
+		}
+		r.sharedWithCaller.Store(f.address(), true)
+		r.remove(f)
+	}
+	return nil
 }
 
-func (r *reading) treeGrantsCreatorRole(principal schema.Principal) bool {
-	listed := listedUserFolder(r.desired)
-	return listed != nil && slices.ContainsFunc(listed.Children, func(n *schema.Node) bool { return holdsCreatorRole(principal, n) })
+// seemsShared looks for one of two signs: the grant that came with creating
+// the object is someone else's, or the actor has been let in as a guest.
+func (r *reading) seemsShared(f *found) bool {
+	entries := r.entries.mayMean(f.Node)
+	if f.Kind == schema.Asset && holds(f.Node, r.desired.Actor, creatorRole) {
+		return false
+	}
+	rules := Rules()
+	return slices.ContainsFunc(f.Grants, func(g schema.Grant) bool {
+		role := rules.Role(g.Role)
+		switch {
+		case g.Principal == r.desired.Actor:
+			return !role.Admin && len(entries) == 0
+		case slices.ContainsFunc(entries, func(n *schema.Node) bool { return holds(n, g.Principal, g.Role) }):
+			return false // what the tree brought here may keep its creator's grant
+		case f.Kind == schema.Asset: // the service does not say who created one
+			return g.Role == creatorRole && !hidesMembers(g.Principal)
+		}
+		return g.Principal == f.Creator && (role.Admin || role.Unknown)
+	})
 }
 
-func holdsCreatorRole(principal schema.Principal, n *schema.Node) bool {
-	return slices.ContainsFunc(n.Grants, func(g schema.Grant) bool { return g.Principal == principal && g.Role == creatorRole })
+func (r *reading) mayBeSharedWithActor(f *found) bool {
+	return slices.ContainsFunc(f.Grants, func(g schema.Grant) bool { return g.Principal == r.desired.Actor || hidesMembers(g.Principal) })
+}
+
+func holds(n *schema.Node, principal schema.Principal, role string) bool {
+	return slices.ContainsFunc(n.Grants, func(g schema.Grant) bool { return g.Principal == principal && g.Role == role })
 }
 
 func notTheActor(actor schema.Principal, sign string) error {
