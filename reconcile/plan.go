@@ -43,6 +43,7 @@ type Origin string
 const (
 	OriginChange Origin = "change" // the edit under review
 	OriginDrift  Origin = "drift"  // a difference that was already there
+	OriginBase   Origin = "base"   // an edit that this one builds on, and that is not merged yet
 )
 
 // An Interruption is a right that someone holds on an object before and after

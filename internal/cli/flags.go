@@ -50,8 +50,11 @@ func allowRemovalsFlag(cmd *cobra.Command) {
 }
 
 // tree loads the tree as the shared flags and --allow-removals say.
-func (a *app) tree(cmd *cobra.Command) (*schema.Tree, error) {
-	tree, err := a.load(a.file)
+func (a *app) tree(cmd *cobra.Command) (*schema.Tree, error) { return a.treeIn(cmd, a.file) }
+
+// treeIn is [app.tree] for a command that has several files.
+func (a *app) treeIn(cmd *cobra.Command, file string) (*schema.Tree, error) {
+	tree, err := a.load(file)
 	if err != nil || !cmd.Flags().Changed(allowRemovals) {
 		return tree, err
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/orgtree/orgtree/internal/cloud/transport"
 	"github.com/orgtree/orgtree/internal/github"
 	"github.com/orgtree/orgtree/schema"
 )
@@ -20,14 +21,17 @@ default branch applies, as does a manual run with --digest; a schedule looks for
 drift; anything else plans.`,
 		Example: `  orgtree github -f org/orgtree.yaml
   orgtree github apply --digest 3e6905b88b4e4f3f9569579ebb43ce65`,
-		Args:      cobra.MaximumNArgs(1),
-		ValidArgs: []string{string(github.Plan), string(github.Apply), string(github.Drift)},
+		Args: cobra.MaximumNArgs(1),
 	}
 	cfg := github.Config{
-		Load:      func() (*schema.Tree, error) { return a.tree(cmd) },
+		Load:      func(file string) (*schema.Tree, error) { return a.treeIn(cmd, file) },
 		Connector: &a.connector,
 		Getenv:    os.Getenv,
 		Log:       a.out.Out,
+		Sleep:     transport.Sleep,
+	}
+	for _, mode := range github.Modes {
+		cmd.ValidArgs = append(cmd.ValidArgs, string(mode))
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&cfg.Digest, "digest", "", "on workflow_dispatch, apply exactly the plan with this `DIGEST`, reviewed or not")

@@ -4,85 +4,120 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strconv"
-	"time"
 
-	"github.com/orgtree/orgtree/internal/github/actions"
 	"github.com/orgtree/orgtree/internal/report"
 	"github.com/orgtree/orgtree/internal/stored/review"
 	"github.com/orgtree/orgtree/internal/workflow"
 	"github.com/orgtree/orgtree/reconcile"
-	"github.com/orgtree/orgtree/schema"
 )
 
-// apply plans afresh, and carries the plan out if it was reviewed.
-func (r *run) apply(ctx context.Context, branch string) error {
-	tree, err := r.load()
-	if err != nil {
-		return errors.Join(err, r.summarize(failureReport(err)))
+// apply plans each tree afresh, and carries the plan out if it was reviewed.
+// A digest is for one tree, and the others are then left alone.
+func (s *step) apply(ctx context.Context) error {
+	attempts := map[*run]*attempt{}
+	if s.Digest != "" && len(s.runs) > 1 {
+		for _, r := range s.runs {
+			r.logHeading()
+			a := r.begin(ctx)
+			if a.plan != nil && a.plan.Digest == s.Digest {
+				s.log.Print("The digest is this tree's, so no other is applied.")
+				s.runs = []*run{r}
+				return r.fail(a.finish(ctx))
+			}
+			attempts[r] = a
+		}
 	}
-	switch tip, err := r.newerTip(ctx, branch, tree); {
-	case err != nil:
-		return err
-	case tip != "":
-		r.log.Annotate(actions.Notice, schema.Position{}, fmt.Sprintf("superseded: the tree has changed since, and %s is now at %.7s; nothing was changed", branch, tip))
-		return r.summarize(func(m report.Markdown) string { return m.Superseded(r.job.SHA, tip) })
-	}
-	merges, err := r.pendingMerges(ctx, branch, tree)
-	if err != nil {
-		return err
-	}
-
-	plan, result, err := r.applyReviewed(ctx, tree, merges)
-	render := func(m report.Markdown) string { return m.Applied(r.job.SHA, result, err) }
-	if refused, ok := errors.AsType[refusal](err); ok {
-		render = refused.render
-	}
-	summary := []rendering{render}
-	if plan != nil {
-		summary = append(summary, planReport(plan))
-	}
-	// A cancelled job has a few seconds left, and most need of a report.
-	if ctx.Err() != nil {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
-		defer cancel()
-	}
-	return errors.Join(err,
-		r.job.SetOutputs(map[string]string{"applied": strconv.FormatBool(err == nil)}),
-		r.summarize(summary...),
-		r.postResult(ctx, merges, render, err == nil))
+	return s.each(ctx, func(r *run, ctx context.Context) error {
+		if attempts[r] == nil {
+			attempts[r] = r.begin(ctx)
+		}
+		return attempts[r].finish(ctx)
+	})
 }
 
-// applyReviewed returns the fresh plan too, if it got as far as making one.
-func (r *run) applyReviewed(ctx context.Context, tree *schema.Tree, merges []*merge) (plan *reconcile.Plan, result reconcile.Result, err error) {
-	backend, err := r.Connector.Backend(ctx, tree)
-	if err != nil {
-		return nil, result, err
-	}
-	reviews := r.gatherReviews(ctx, merges)
-	if plan, err = workflow.Plan(ctx, backend, tree, reviews.bases...); err != nil {
-		return nil, result, err
-	}
-	if err := r.publish(plan); err != nil || plan.IsEmpty() {
-		return plan, result, err
-	}
-	if err := r.approve(plan, reviews); err != nil {
-		return plan, result, err
-	}
-	if err := r.announce(ctx, merges, plan); err != nil {
-		return plan, result, fmt.Errorf("nothing was changed: %w", err)
-	}
+// An attempt is the apply of one tree, as far as it has come.
+type attempt struct {
+	*run
+	// newerTip is set if the branch has moved on to a tree that means something else.
+	newerTip string
+	landings []*landing
+	reviews  reviews
+	backend  reconcile.Backend
+	plan     *reconcile.Plan
+	result   reconcile.Result
+	err      error
+}
 
-	result, err = workflow.Apply(ctx, backend, plan, func(outcome reconcile.Outcome) {
-		r.print(func(t report.Terminal) { t.Progress(outcome, len(plan.Steps)) })
-	})
-	if result.Err() != nil {
-		r.print(func(t report.Terminal) { t.Unfinished(result) })
-	} else if err == nil {
-		r.log.Print("Applied. The live state matches the tree.")
+// begin goes as far as the fresh plan, and writes nothing anywhere.
+func (r *run) begin(ctx context.Context) *attempt {
+	a := &attempt{run: r}
+	a.err = a.planAfresh(ctx)
+	return a
+}
+
+func (a *attempt) planAfresh(ctx context.Context) error {
+	// The pull requests are found even for a tree with mistakes, so that they can be told.
+	tree, loadErr := a.load()
+	tip, isCurrent, err := a.tip(ctx)
+	if err != nil {
+		return errors.Join(loadErr, err)
 	}
-	return plan, result, err
+	if !isCurrent {
+		a.newerTip = tip
+		a.landings, err = a.pending(ctx, a.job.SHA)
+		return err
+	}
+	if loadErr != nil && !a.isCommitted() {
+		return loadErr
+	}
+	if a.landings, err = a.pending(ctx, tip); err != nil || loadErr != nil {
+		return errors.Join(loadErr, err)
+	}
+	if a.reviews, err = a.gatherReviews(ctx, a.landings); err != nil {
+		return err
+	}
+	if a.backend, err = a.Connector.Backend(ctx, tree); err != nil {
+		return err
+	}
+	a.plan, err = workflow.Plan(ctx, a.backend, tree, a.reviews.bases...)
+	return err
+}
+
+// finish carries out the plan, if there is one and it was approved, and reports.
+func (a *attempt) finish(ctx context.Context) error {
+	if a.newerTip != "" {
+		return errors.Join(a.err, a.reportSuperseded(ctx))
+	}
+	if a.err == nil {
+		a.err = a.carryOut(ctx)
+	}
+	a.outputs.applied = a.err == nil
+	err := errors.Join(a.err, a.reportOutcome(ctx))
+	if a.err == nil {
+		a.settleIssue(ctx, a.plan.Desired, a.plan.Live)
+	}
+	return err
+}
+
+func (a *attempt) carryOut(ctx context.Context) (err error) {
+	if err := a.publish(a.plan); err != nil || a.plan.IsEmpty() {
+		return err
+	}
+	if err := a.approve(); err != nil {
+		return err
+	}
+	if err := a.announce(ctx); err != nil {
+		return fmt.Errorf("nothing was changed: %w", err)
+	}
+	a.result, err = workflow.Apply(ctx, a.backend, a.plan, func(outcome reconcile.Outcome) {
+		a.print(func(t report.Terminal) { t.Progress(outcome, len(a.plan.Steps)) })
+	})
+	if a.result.Err() != nil {
+		a.print(func(t report.Terminal) { t.Unfinished(a.result) })
+	} else if err == nil {
+		a.log.Print("Applied. The live state matches the tree.")
+	}
+	return err
 }
 
 // A refusal is the error for a plan that nobody approved.
@@ -93,26 +128,26 @@ type refusal struct {
 
 func (e refusal) Error() string { return e.message }
 
-// approve returns a [refusal] unless the run's digest, or else the reviews,
+// approve returns a [refusal] unless the step's digest, or else the reviews,
 // cover the whole plan.
-func (r *run) approve(plan *reconcile.Plan, reviews reviews) error {
-	if r.Digest == plan.Digest {
+func (a *attempt) approve() error {
+	if a.Digest == a.plan.Digest {
 		return nil
 	}
-	excess := report.Excess{Remarks: reviews.remarks}
-	excess.Changes, excess.Gains = reviews.record.Unreviewed(&plan.Diff)
+	excess := a.reviews.excess(&a.plan.Diff)
 	switch {
-	case r.Digest != "":
+	case a.Digest != "":
 		excess.Why = "The plan has changed since the given digest was made"
-	case len(excess.Changes)+len(excess.Gains) > 0:
+	case !excess.IsEmpty():
 		excess.Why = "The plan goes beyond what was reviewed"
 	default:
 		return nil
 	}
-	r.print(func(t report.Terminal) { t.Excess(plan, excess) })
+	a.print(func(t report.Terminal) { t.Excess(a.plan, excess) })
 	return refusal{
-		fmt.Sprintf("%s, so nothing was changed. To apply it as it is now, run the apply workflow by hand with the digest %s", excess.Why, plan.Digest),
-		func(m report.Markdown) string { return m.Refused(r.job.SHA, plan, excess) },
+		fmt.Sprintf("%s, so nothing was changed. Undo what is not wanted, or have the rest reviewed in a pull request that changes the tree. "+
+			"As a last resort, run the apply workflow by hand with the digest %s", excess.Why, a.plan.Digest),
+		func(m report.Markdown) string { return m.Refused(a.job.SHA, a.plan, excess) },
 	}
 }
 
@@ -120,26 +155,16 @@ func (r *run) approve(plan *reconcile.Plan, reviews reviews) error {
 // shows that the token can report how it ends. It adds the approved plan to the
 // record there, so that a re-run can finish it: its order, and so what it leaves
 // half done, may differ from that of any plan that was reviewed.
-func (r *run) announce(ctx context.Context, merges []*merge, plan *reconcile.Plan) error {
-	if len(merges) == 0 {
+func (a *attempt) announce(ctx context.Context) error {
+	pulls := merges(a.landings)
+	if len(pulls) == 0 {
 		return nil
 	}
-	c := merges[0].comment
-	earlier, _ := review.Decode(c.record) // one that cannot be read covered nothing
-	if joined := review.Join(earlier, review.NewRecord(plan)).Encode(); len(joined)+len(c.plan) <= maxPost-maxResult {
-		c.record = joined
+	c := pulls[0].comment
+	earlier, _ := review.Decode(c.record) // there may be none
+	if joined := review.Join(earlier, review.NewRecord(a.plan)).Encode(); len(joined)+len(c.plan) <= maxPost-maxResult {
+		c.record, c.commit = joined, pulls[0].pull.Head
 	}
-	c.result = r.forPost(func(m report.Markdown) string { return m.Applying(r.job.SHA) }, maxResult)
-	return r.saveComment(ctx, c)
-}
-
-// postResult goes newest first: that mark alone retires all the older records.
-func (r *run) postResult(ctx context.Context, merges []*merge, render rendering, applied bool) error {
-	result := r.forPost(render, maxResult)
-	var errs []error
-	for _, m := range merges {
-		m.comment.result, m.comment.applied = result, applied
-		errs = append(errs, r.saveComment(ctx, m.comment))
-	}
-	return errors.Join(errs...)
+	c.result = a.forPost(func(m report.Markdown) string { return m.Applying(a.job.SHA) }, maxResult)
+	return a.saveComment(ctx, c)
 }

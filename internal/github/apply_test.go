@@ -2,6 +2,7 @@ package github_test
 
 import (
 	"context"
+	"fmt"
 	"net/http"
 	"regexp"
 	"strings"
@@ -172,17 +173,17 @@ func TestReviewsExpire(t *testing.T) {
 		w.byHand(files{beta: empty})
 		push.refuses("beyond what was reviewed")
 	})
-	t.Run("after twenty commits", func(t *testing.T) {
+	t.Run("after twenty changes to the tree", func(t *testing.T) {
 		w := newWorld(t, cockroachDialect)
 		pull := w.open(files{beta: w.grant("ann")})
 		w.onPull(pull).passes()
 		w.merge(pull, "merge")
-		for range 19 {
-			w.origin.Git("commit", "--allow-empty", "--message=Unrelated")
+		for i := range 20 {
+			w.origin.Commit(files{gamma: fmt.Sprintf("{} # %d\n", i)})
 		}
-		last := w.onPush(w.tip())
-		w.onPush(w.origin.Commit(nil)).refuses("beyond what was reviewed")
-		last.passes()
+		w.onPush(w.tip()).refuses("beyond what was reviewed")
+		w.origin.Git("reset", "--hard", "HEAD~")
+		w.onPush(w.tip()).passes()
 	})
 }
 

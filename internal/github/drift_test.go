@@ -40,15 +40,22 @@ func TestOneIssueFollowsTheDrift(t *testing.T) {
 
 		w.only(0).Labels = nil
 		w.byHand(files{beta: folders("Handmade", "Another")})
-		digest := w.wantIssue(j, 1, "open").outputs["digest"]
-		w.wantText("issue", w.only(0).Body, "Beta/Another", digest)
+		digest := w.wantIssue(j, 2, "open").outputs["digest"]
+		issue := w.only(0)
+		w.wantText("issue", issue.Body, "Beta/Another", digest)
+		w.wantInOrder(issue.Body, "To accept it", "To undo it", "pull request", digest)
+		w.wantNews(w.hub.Number(issue), "Beta/Another")
 
+		last := issue.Body
 		w.onDispatch(digest).passes()
-		w.wantIssue(j, 1, "closed")
 		w.wantIssue(j, 0, "closed")
+		w.wantNews(w.hub.Number(issue), "Beta/Another", "No drift")
+		if issue.Body != last {
+			w.Errorf("closing the issue changed it to:\n%s", issue.Body)
+		}
 
-		w.byHand(files{beta: folders("Handmade")})
-		w.wantIssue(j, 1, "open")
+		w.byHand(files{beta: folders("Handmade", "Another")})
+		w.wantIssue(j, 2, "open")
 	})
 }
 
@@ -62,7 +69,7 @@ func TestIssuesPatchAcceptsTheDrift(t *testing.T) {
 		w.check(apply.Run())
 		old := w.onSchedule()
 		w.origin.Commit(nil)
-		w.wantIssue(w.onSchedule(), 1, "closed")
+		w.wantIssue(w.onSchedule(), 2, "closed")
 		w.wantIssue(old, 0, "closed")
 	})
 }

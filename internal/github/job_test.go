@@ -1,12 +1,15 @@
 package github_test
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/orgtree/orgtree/internal/cloud"
 	"github.com/orgtree/orgtree/internal/github"
@@ -20,6 +23,8 @@ type job struct {
 	github.Config
 	env       map[string]string
 	workspace string
+	// head is the commit of a pull request that the job is a check of, or empty.
+	head string
 }
 
 func (w *world) checkOut(sha string) (dir string) {
@@ -57,20 +62,26 @@ func (w *world) job(event, ref, sha string, payload map[string]any) *job {
 	}}
 }
 
-func (w *world) testMerge(pull *githubtest.Pull) string {
-	w.origin.Git("switch", "--detach", "main")
+func (w *world) testMerge(pull *githubtest.Pull, base string) string {
+	w.origin.Git("switch", "--detach", base)
 	w.origin.Git("merge", "--no-ff", "--message=Test merge", pull.Head)
 	defer w.origin.Git("switch", "main")
 	return w.origin.Git("rev-parse", "HEAD")
 }
 
 func (w *world) onPull(pull *githubtest.Pull) *job {
-	j := w.job("pull_request", "refs/pull/"+strconv.Itoa(pull.Number)+"/merge", w.testMerge(pull), map[string]any{"pull_request": pull.JSON()})
+	j := w.job("pull_request", "refs/pull/"+strconv.Itoa(pull.Number)+"/merge", w.testMerge(pull, w.baseOf(pull)), map[string]any{"pull_request": pull.JSON()})
 	if pull.HeadRepo != githubtest.Repository || pull.Author == "dependabot[bot]" {
 		j.env["GITHUB_TOKEN"] = githubtest.ReadOnlyToken
 	}
-	j.env["GITHUB_ACTOR"] = pull.Author
+	j.env["GITHUB_ACTOR"], j.head = pull.Author, pull.Head
 	return j
+}
+
+// onQueue queues a pull request behind base, which is the tip or another entry's commit.
+func (w *world) onQueue(pull *githubtest.Pull, base string) *job {
+	ref := fmt.Sprintf("refs/heads/gh-readonly-queue/main/pr-%d-%s", pull.Number, base)
+	return w.job("merge_group", ref, w.testMerge(pull, base), map[string]any{"merge_group": map[string]any{"base_sha": base}})
 }
 
 func (w *world) onPush(sha string) *job {
@@ -93,20 +104,36 @@ type outcome struct {
 	// calls and writes went to the service, and posts to GitHub.
 	calls, writes int
 	posts         []string
+	// waited is how long it would have slept.
+	waited time.Duration
 }
 
 func (j *job) run(ctx context.Context) outcome {
 	var log strings.Builder
 	cfg := j.Config
-	cfg.File = filepath.Join(j.workspace, treeFile)
-	cfg.Load = func() (*schema.Tree, error) { return schema.Load(cfg.File, cloud.Rules()...) }
+	var names []string
+	for name := range strings.FieldsSeq(cmp.Or(cfg.File, treeFile)) {
+		names = append(names, filepath.Join(j.workspace, name))
+	}
+	cfg.File = strings.Join(names, "\n")
+	cfg.Load = func(file string) (*schema.Tree, error) { return schema.Load(file, cloud.Rules()...) }
+	var waited time.Duration
+	cfg.Sleep = func(_ context.Context, pause time.Duration) error {
+		waited += pause
+		return nil
+	}
 	cfg.Connector, cfg.Log, cfg.Getenv = j.connector(), &log, func(name string) string { return j.env[name] }
 
 	before, posted := j.network.Counts(), len(j.hub.Writes)
 	err := github.Run(ctx, cfg)
 	after := j.network.Counts()
+	if j.head != "" {
+		conclusion := map[bool]string{true: "success", false: "failure"}[err == nil]
+		j.hub.Checks = append(j.hub.Checks, &githubtest.Check{Head: j.head, Conclusion: conclusion, Completed: j.hub.Now(), Log: log.String()})
+	}
 	return outcome{
 		err:     err,
+		waited:  waited,
 		log:     log.String(),
 		summary: take(j.env["GITHUB_STEP_SUMMARY"]),
 		outputs: parseOutputs(take(j.env["GITHUB_OUTPUT"])),
@@ -125,8 +152,14 @@ func take(file string) string {
 
 func parseOutputs(text string) map[string]string {
 	outputs := map[string]string{}
-	for line := range strings.SplitSeq(strings.TrimSpace(text), "\n") {
+	for text != "" {
+		var line string
+		line, text, _ = strings.Cut(text, "\n")
 		name, value, _ := strings.Cut(line, "=")
+		if before, delimiter, ok := strings.Cut(line, "<<"); ok {
+			name = before
+			value, text, _ = strings.Cut(text, "\n"+delimiter+"\n")
+		}
 		outputs[name] = value
 	}
 	return outputs

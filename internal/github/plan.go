@@ -4,25 +4,20 @@ import (
 	"context"
 	"errors"
 
-	"github.com/orgtree/orgtree/internal/github/api"
 	"github.com/orgtree/orgtree/internal/report"
 	"github.com/orgtree/orgtree/internal/stored/review"
-	"github.com/orgtree/orgtree/internal/workflow"
-	"github.com/orgtree/orgtree/reconcile"
-	"github.com/orgtree/orgtree/schema"
 )
-
-// A baseError says why there is no base to compare with. It hides its cause,
-// which may be mistakes in a tree that the pull request has already mended.
-type baseError struct{ cause error }
-
-func (e baseError) Error() string { return e.cause.Error() }
 
 // plan shows what applying the tree would do, in the step's summary and in the
 // pull request, if there is one that it can write to.
 func (r *run) plan(ctx context.Context) error {
-	plan, err := r.makePlan(ctx)
-	render := planReport(plan)
+	if r.isLeftAlone() {
+		r.log.Print("This change leaves the tree's files alone, so there is nothing to plan.")
+		r.outputs.known = true
+		return errors.Join(r.summarize(report.Markdown.LeftAlone), r.postPlan(ctx, nil, report.Markdown.LeftAlone))
+	}
+	p, err := r.propose(ctx)
+	var render rendering
 	switch noBase, isValid := errors.AsType[baseError](err); {
 	case isValid:
 		r.warn("the tree is valid, but there is no offline plan: " + noBase.Error())
@@ -30,110 +25,70 @@ func (r *run) plan(ctx context.Context) error {
 	case err != nil:
 		render = failureReport(err)
 	default:
-		err = r.publish(plan)
+		render, err = p.render, r.publish(p.plan)
 	}
-	err = errors.Join(err, r.summarize(render))
-	if r.job.Pull == nil || r.isUntrusted() {
-		return err
-	}
-	return errors.Join(err, r.postPlan(ctx, plan, render))
-}
 
-// publish puts a plan in the log and the outputs. A blocked one is an error.
-func (r *run) publish(plan *reconcile.Plan) error {
-	r.print(func(t report.Terminal) { t.Plan(plan) })
-	errs := []error{r.setOutputs(plan, !plan.IsEmpty())}
-	if len(plan.Blocked) > 0 {
-		errs = append(errs, reconcile.ErrBlocked)
-	}
-	for _, reason := range plan.Blocked {
-		errs = append(errs, errors.New(reason))
-	}
-	return errors.Join(errs...)
-}
-
-// isUntrusted reports whether GitHub has given this run no secrets, and a token
-// that only reads.
-func (r *run) isUntrusted() bool {
-	return r.job.Pull != nil && (r.job.Pull.FromFork || r.job.Actor == api.Dependabot)
-}
-
-func (r *run) makePlan(ctx context.Context) (*reconcile.Plan, error) {
-	head, err := r.load()
-	if err != nil {
-		return nil, err
-	}
-	base, baseErr := r.loadBase()
-	if r.Offline || r.isUntrusted() {
-		if baseErr != nil {
-			return nil, baseError{baseErr}
+	summary := []rendering{render}
+	if p != nil && err == nil && r.job.QueuePull != 0 {
+		err = r.checkQueue(ctx, p)
+		if refused, ok := errors.AsType[refusal](err); ok {
+			summary = []rendering{refused.render, render}
 		}
-		r.log.Print("Offline plan: the tree against its base revision. The live service is not read.")
-		return workflow.Offline(head, base)
 	}
-
-	reader, err := r.Connector.Reader(ctx, head)
-	if err != nil {
-		return nil, err
+	if err = errors.Join(err, r.summarize(summary...)); p != nil && err == nil {
+		r.offlinePlan = p.compared
 	}
-	plan, err := workflow.Plan(ctx, reader, head, base)
-	if err != nil {
-		return nil, err
-	}
-	if baseErr == nil {
-		baseErr = workflow.MarkOrigins(plan, base)
-	}
-	if baseErr != nil && !errors.Is(baseErr, errNoBase) && len(plan.Steps) > 0 {
-		plan.Report(schema.CodeNoBase.Warning(schema.Position{}, "some steps may undo drift rather than come from this change, and the base revision cannot tell which: %v", baseErr))
-	}
-	return plan, nil
+	return errors.Join(err, r.postPlan(ctx, p, render))
 }
 
-var errNoBase = errors.New("this event has no base revision; give one with --base")
-
-// loadBase returns the tree that the change starts from, or nil for a new tree.
-func (r *run) loadBase() (*schema.Tree, error) {
-	switch {
-	case r.Base != "":
-		return r.loadAt(r.Base)
-	case r.job.QueueBase != "":
-		return r.loadAt(r.job.QueueBase)
-	case r.job.Pull == nil:
-		return nil, errNoBase
-	case r.history == nil:
-		return nil, r.noHistory
+// isLeftAlone reports whether the pull request is known not to change the tree's files.
+func (r *run) isLeftAlone() bool {
+	base, err := r.eventBase()
+	if err != nil {
+		return false
 	}
-	// GitHub checks out a test merge, whose first parent is fresher than the payload's base.
-	if head, err := r.history.Commit("HEAD"); err == nil && len(head.Parents) == 2 && head.Parents[1] == r.job.Pull.Head {
-		return r.loadAt(head.Parents[0])
-	}
-	return r.loadAt(r.job.Pull.Base)
+	same, _ := r.sameFiles("HEAD", base) // in doubt, there is a plan
+	return same && r.isCommitted()
 }
 
-// postPlan shows and records a plan in the pull request. With a nil plan it
+// postPlan shows and records a plan in the pull request. With a nil proposal it
 // withdraws the earlier one, which is no longer what merging would do.
-func (r *run) postPlan(ctx context.Context, plan *reconcile.Plan, render rendering) error {
-	c, err := r.findComment(ctx, r.job.Pull.Number)
-	if err != nil {
+func (r *run) postPlan(ctx context.Context, p *proposal, render rendering) error {
+	pull := r.job.Pull
+	if pull == nil || r.isUntrusted() {
+		return nil
+	}
+	c, err := r.findComment(ctx, pull.Number)
+	leftAlone := p == nil && r.isLeftAlone()
+	if err != nil || leftAlone && c.post.ID == 0 {
 		return err
 	}
 	// A plan posted after the merge would count as reviewed without having been.
-	switch now, err := r.github.Pull(ctx, r.job.Pull.Number); {
+	switch now, err := r.github.Pull(ctx, pull.Number); {
 	case err != nil:
 		return err
-	case now.Closed || now.Head != r.job.Pull.Head:
+	case now.Closed || now.Head != pull.Head:
 		r.log.Print("The pull request has been closed or pushed to since this run began, so its comment is left as it is.")
 		return nil
 	}
-
-	c.record = ""
-	if plan != nil {
-		record := review.NewRecord(plan)
-		if c.record = record.Encode(); len(c.record) > maxRecord {
-			c.record = record.DigestOnly().Encode()
-			r.warn("the plan is too large to record change by change, so merging applies it only if it is still exactly the same")
+	if !leftAlone {
+		if err := r.leaveIfHidden(ctx, c); err != nil {
+			return err
 		}
+	}
+
+	c.record, c.commit = "", pull.Head
+	if p != nil {
+		c.record = r.encode(p.record())
 	}
 	c.plan = r.forPost(render, maxPost-maxResult-len(c.record))
 	return r.saveComment(ctx, c)
+}
+
+func (r *run) encode(record review.Record) string {
+	if text := record.Encode(); len(text) <= maxRecord {
+		return text
+	}
+	r.warn("the plan is too large to record change by change, so merging applies it only if it is still exactly the same")
+	return record.DigestOnly().Encode()
 }

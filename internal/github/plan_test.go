@@ -100,8 +100,8 @@ func TestCommentIsOursAloneAndNeverGoesBack(t *testing.T) {
 func TestMergeQueuePlansWithoutAComment(t *testing.T) {
 	w := newWorld(t, cockroachDialect)
 	pull := w.open(files{beta: folders("New")})
-	payload := map[string]any{"merge_group": map[string]any{"base_sha": w.tip()}}
-	o := w.job("merge_group", "refs/heads/gh-readonly-queue/main/pr-1", w.testMerge(pull), payload).passes()
+	w.onPull(pull).passes()
+	o := w.onQueue(pull, w.tip()).passes()
 	w.wantText("summary", o.summary, "1 to create", "not Warnings", "not Not from this change")
 	if len(o.posts) > 0 {
 		t.Errorf("it wrote to GitHub: %q", o.posts)

@@ -6,142 +6,117 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/orgtree/orgtree/internal/cloud"
+	"github.com/orgtree/orgtree/diff"
 	"github.com/orgtree/orgtree/internal/github/api"
+	"github.com/orgtree/orgtree/internal/report"
 	"github.com/orgtree/orgtree/internal/stored/review"
-	"github.com/orgtree/orgtree/internal/workflow"
 	"github.com/orgtree/orgtree/schema"
 )
-
-// lookBack is how many commits are searched for pull requests not yet applied.
-const lookBack = 20
-
-// A merge is a pull request that is on the default branch and not yet applied.
-type merge struct {
-	api.Pull
-	comment *comment
-	// before and after are the branch's tips on either side of the merge, which
-	// for a rebase are several commits apart.
-	before, after string
-}
-
-// pendingMerges returns, newest first, the pull requests merged since the last
-// one whose comment is marked applied, but for those that have nothing to do
-// with the tree.
-func (r *run) pendingMerges(ctx context.Context, branch string, tree *schema.Tree) ([]*merge, error) {
-	merges, err := r.walkBack(ctx, branch)
-	return slices.DeleteFunc(merges, func(m *merge) bool {
-		if m.comment.post.ID != 0 {
-			return false
-		}
-		same, _ := r.history.Same(tree.Files, m.before, m.after) // in doubt, it stays
-		return same
-	}), err
-}
-
-func (r *run) walkBack(ctx context.Context, branch string) ([]*merge, error) {
-	var merges []*merge
-	commit := r.job.SHA
-	for range lookBack {
-		c, err := r.history.Commit(commit)
-		parents := c.Parents
-		if err != nil {
-			return nil, fmt.Errorf("looking for reviews: %w", err)
-		}
-		if len(parents) == 0 {
-			break
-		}
-		pulls, err := r.github.MergedPulls(ctx, commit, branch)
-		if err != nil {
-			return nil, err
-		}
-		for _, pull := range pulls {
-			if i := slices.IndexFunc(merges, func(m *merge) bool { return m.Number == pull.Number }); i >= 0 {
-				merges[i].before = parents[0]
-				continue
-			}
-			c, err := r.findComment(ctx, pull.Number)
-			if err != nil {
-				return nil, err
-			}
-			if c.applied {
-				return merges, nil
-			}
-			merges = append(merges, &merge{pull, c, parents[0], commit})
-		}
-		commit = parents[0]
-	}
-	return merges, nil
-}
 
 // reviews is all that the pending pull requests showed.
 type reviews struct {
 	record review.Record
-	// bases are the trees that they started from.
+	pushes []directPush
+	// bases are the trees that the landings started from.
 	bases []*schema.Tree
-	// remarks say why a pull request counts for less than one would think.
+	// remarks say why a landing counts for less than one would think.
 	remarks []string
 }
 
-func (r *run) gatherReviews(ctx context.Context, merges []*merge) reviews {
+// A directPush changed the tree without a pull request. What it brought in is
+// reviewed only if a later pull request showed it. An earlier one may have shown
+// the same edit, but that was taken back, or there would have been nothing to push.
+type directPush struct{ brought, shownLater review.Record }
+
+// gatherReviews takes the landings newest first.
+func (r *run) gatherReviews(ctx context.Context, landings []*landing) (reviews, error) {
 	var all reviews
-	if len(merges) == 0 {
-		all.remarks = append(all.remarks, "no pull request about this tree has been merged since the last apply")
+	if len(merges(landings)) == 0 {
+		all.remarks = append(all.remarks, "no pull request that changes this tree has been merged since the last apply")
 	}
-	for _, m := range merges {
+	for _, l := range landings {
 		// The base only puts names to ids, so the apply can do without it.
-		base, _ := r.loadAt(m.before)
+		base, _ := r.loadAt(l.before)
 		all.bases = append(all.bases, base)
 
-		record, err := r.recordOf(ctx, m)
-		if err != nil {
-			all.remarks = append(all.remarks, fmt.Sprintf("pull request #%d: %v", m.Number, err))
+		if l.pull == nil {
+			all.remarks = append(all.remarks, fmt.Sprintf("commit %.7s: GitHub names no pull request for it", l.after))
+			if pushed, err := r.planOffline(l.comparison()); err == nil {
+				all.pushes = append(all.pushes, directPush{review.OfChanges(&pushed.Diff), all.record})
+			}
+			continue
 		}
-		all.record = review.Join(all.record, record)
+		if err := r.addReview(ctx, &all, l); err != nil {
+			return all, err
+		}
 	}
-	return all
+	return all, nil
 }
 
-// recordOf returns what a pull request showed, or as much as it can with an error.
-func (r *run) recordOf(ctx context.Context, m *merge) (record review.Record, err error) {
-	if m.comment.record != "" {
-		record, err = review.Decode(m.comment.record)
+// excess returns the changes and gains of d that nobody was shown.
+func (all reviews) excess(d *diff.Diff) report.Excess {
+	e := report.Excess{Remarks: all.remarks}
+	e.Changes, e.Gains = all.record.Unreviewed(d)
+	for _, push := range all.pushes {
+		if len(e.Changes) > 0 {
+			break
+		}
+		unshown, _ := push.shownLater.Unreviewed(d)
+		e.Changes = slices.DeleteFunc(unshown, func(c diff.Change) bool { return !push.brought.Covers(d.Desired, c) })
 	}
-	switch {
-	case err != nil:
-		return record, err
-	case m.FromFork || m.Author == api.Dependabot:
-		offline, err := r.offlineRecord(ctx, m)
-		return review.Join(record, offline), err
-	case m.comment.record == "":
-		return record, errors.New("it has no plan comment, or its last plan failed")
-	}
-	return record, nil
+	return e
 }
 
-// offlineRecord makes again the plan that was in a step summary, which no API gives.
-func (r *run) offlineRecord(ctx context.Context, m *merge) (review.Record, error) {
-	baseRev, headRev := m.before, m.after
-	if m.Base != m.before {
-		// The branch moved on after the plan was shown. Comparing across the merge
-		// would take in what the two changes give together, which nobody saw.
-		forkPoint, err := r.github.MergeBase(ctx, m.before, m.Head)
-		if err != nil {
+// A noReview says why a pull request is no review. Any other error means that
+// GitHub could not be asked.
+type noReview string
+
+func (why noReview) Error() string { return string(why) }
+
+// addReview adds what a pull request showed, or else a remark on why that is nothing.
+func (r *run) addReview(ctx context.Context, all *reviews, l *landing) error {
+	record, err := r.commentRecord(l)
+	if _, ok := errors.AsType[noReview](err); ok {
+		l.comment.record = "" // so that it is not revived when an apply adds its own plan
+	} else if err != nil {
+		return err
+	}
+	if l.pull.FromFork || l.pull.Author == api.Dependabot {
+		hasComment := err == nil
+		var offline review.Record
+		offline, err = r.offlineRecord(ctx, l)
+		if _, ok := errors.AsType[noReview](err); ok && hasComment {
+			err = nil
+		}
+		record = review.Join(record, offline)
+	}
+	all.record = review.Join(all.record, record)
+	if why, ok := errors.AsType[noReview](err); ok {
+		all.remarks = append(all.remarks, fmt.Sprintf("pull request #%d: %s", l.pull.Number, why))
+		return nil
+	}
+	return err
+}
+
+// commentRecord returns what the plan comment shows, if that is the tree that was merged.
+func (r *run) commentRecord(l *landing) (review.Record, error) {
+	c := l.comment
+	if c.record == "" {
+		return review.Record{}, noReview("it has no plan comment, or its last plan failed")
+	}
+	// The first release did not name the commit.
+	if c.commit != "" && c.commit != l.pull.Head {
+		same, err := r.sameTree(l.pull.Head, c.commit)
+		if err != nil && !errors.Is(err, api.ErrPermission) { // GitHub gives the same 404 for a commit that is gone
 			return review.Record{}, err
 		}
-		baseRev, headRev = forkPoint, m.Head
+		if !same {
+			return review.Record{}, noReview(fmt.Sprintf("its plan is for commit %.7s, and the tree had changed by %.7s, which was merged", c.commit, l.pull.Head))
+		}
 	}
-	base, err := r.loadAt(baseRev)
+	record, err := review.Decode(c.record)
 	if err != nil {
-		return review.Record{}, err
+		return review.Record{}, noReview(err.Error())
 	}
-	head, err := r.history.Load(headRev, cloud.Rules()...)
-	if err != nil {
-		return review.Record{}, err
-	}
-	plan, err := workflow.Offline(head, base)
-	if err != nil {
-		return review.Record{}, err
-	}
-	return review.NewRecord(plan), nil
+	return record, nil
 }

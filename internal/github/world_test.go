@@ -7,6 +7,7 @@ import (
 	"os"
 	"path"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"testing/fstest"
@@ -189,7 +190,27 @@ func (w *world) pushTo(pull *githubtest.Pull, edits files) {
 	w.origin.Git("switch", "--detach", pull.Head)
 	pull.Head = w.origin.Commit(edits)
 	w.origin.Git("switch", "main")
-	pull.Base = w.tip()
+	pull.Base = w.baseOf(pull)
+}
+
+// stack makes a pull request into the branch of another.
+func (w *world) stack(parent *githubtest.Pull, edits files) *githubtest.Pull {
+	pull := &githubtest.Pull{Number: len(w.hub.Pulls) + 1, Author: "bob", HeadRepo: githubtest.Repository, Head: parent.Head, BaseBranch: branchOf(parent)}
+	w.hub.Pulls[pull.Number] = pull
+	w.pushTo(pull, edits)
+	return pull
+}
+
+func branchOf(pull *githubtest.Pull) string { return "topic-" + strconv.Itoa(pull.Number) }
+
+// baseOf returns the tip of the branch that a pull request is for.
+func (w *world) baseOf(pull *githubtest.Pull) string {
+	for _, parent := range w.hub.Pulls {
+		if branchOf(parent) == pull.BaseBranch {
+			return parent.Head
+		}
+	}
+	return w.tip()
 }
 
 func (w *world) tip() string { return w.origin.Git("rev-parse", "main") }
@@ -204,21 +225,33 @@ func (w *world) merge(pull *githubtest.Pull, how string) string {
 		w.origin.Git("merge", "--squash", pull.Head)
 		w.origin.Git("commit", "--message=Squash")
 	case "rebase":
-		w.origin.Git("cherry-pick", "-x", "main.."+pull.Head)
+		w.origin.Git("cherry-pick", "--keep-redundant-commits", "--right-only", "--cherry-pick", "main..."+pull.Head)
 	}
-	pull.Merged = strings.Fields(w.origin.Git("rev-list", before+"..main"))
+	pull.Merged, pull.MergedAt = strings.Fields(w.origin.Git("rev-list", "--topo-order", before+"..main")), w.hub.Now()
 	return w.tip()
 }
 
-// comment returns our only comment on a pull request.
+// comment returns our only plan comment on a pull request.
 func (w *world) comment(pull *githubtest.Pull) string {
 	w.Helper()
 	return w.only(pull.Number).Body
 }
 
+// news returns our comments on a pull request or an issue that are there to notify.
+func (w *world) news(on int) (bodies []string) {
+	for _, post := range w.hub.Own(on) {
+		if !hasMarker(post) {
+			bodies = append(bodies, post.Body)
+		}
+	}
+	return bodies
+}
+
+func hasMarker(post *githubtest.Post) bool { return strings.HasPrefix(post.Body, "<!-- orgtree:") }
+
 func (w *world) only(on int) *githubtest.Post {
 	w.Helper()
-	own := w.hub.Own(on)
+	own := slices.DeleteFunc(w.hub.Own(on), func(post *githubtest.Post) bool { return !hasMarker(post) })
 	if len(own) != 1 {
 		w.Fatalf("there are %d posts of ours on %d, want one", len(own), on)
 	}
@@ -231,5 +264,28 @@ func (w *world) wantText(what, text string, wants ...string) {
 		if unwanted, negated := strings.CutPrefix(want, "not "); strings.Contains(text, unwanted) == negated {
 			w.Fatalf("%s: want %q in:\n%.5000s", what, want, text)
 		}
+	}
+}
+
+func (w *world) wantInOrder(text string, parts ...string) {
+	w.Helper()
+	rest := text
+	for _, part := range parts {
+		var found bool
+		if _, rest, found = strings.Cut(rest, part); !found {
+			w.Fatalf("want %q in this order in:\n%.5000s", parts, text)
+		}
+	}
+}
+
+// wantNews checks how many notifying comments there are, and a part of each.
+func (w *world) wantNews(on int, parts ...string) {
+	w.Helper()
+	news := w.news(on)
+	if len(news) != len(parts) {
+		w.Fatalf("want %d notifications on #%d, got %q", len(parts), on, news)
+	}
+	for i, part := range parts {
+		w.wantText("notification", news[i], part)
 	}
 }

@@ -134,6 +134,16 @@ func (f *File) contentIDs(files []string, rev string) ([]string, error) {
 	return ids, dir.failure
 }
 
+// Lacks reports whether rev is known to have nothing at a path from the top of
+// the repository.
+func (f *File) Lacks(rev, name string) bool {
+	commit, err := f.Commit(rev)
+	if err == nil {
+		_, err = newFolder(f.objects, commit.Tree).resolve(name)
+	}
+	return errors.Is(err, fs.ErrNotExist)
+}
+
 // Commit returns the commit that rev names. A shallow checkout knows the ids of
 // a commit's parents even if it lacks those commits.
 func (f *File) Commit(rev string) (Commit, error) {

@@ -18,6 +18,11 @@ type Markdown struct {
 	Limit int
 	// RunURL, if not empty, is the page of the run, where nothing is cut.
 	RunURL string
+	// Commit, if not empty, is the pull request's commit that the report is about.
+	Commit string
+	// AfterBase, if not nil, holds the changes and gains that a plan will have as
+	// well once its base revision is applied.
+	AfterBase *reconcile.Plan
 }
 
 // PlanMarkdown writes a whole plan as a pull request's comment shows it.
@@ -40,7 +45,8 @@ func (m Markdown) Plan(plan *reconcile.Plan) string {
 	steps := shownSteps(plan)
 	p.add(rankVital, alert("CAUTION", "**Blocked.** This plan cannot be applied.", plan.Blocked))
 	p.addDangers(plan.Changes)
-	p.addDriftSteps(steps)
+	p.addAfterBase(m.AfterBase)
+	p.addInheritedSteps(steps)
 	p.add(rankCaveat, alert("WARNING", "**Warnings**", plan.Warnings))
 	if len(steps) > 0 {
 		p.addAccess(&plan.Diff)
@@ -59,6 +65,9 @@ func (m Markdown) Plan(plan *reconcile.Plan) string {
 
 func (m Markdown) render(p page, footnotes ...string) string {
 	cutNote := "**This report is cut short.**"
+	if m.Commit != "" {
+		footnotes = append([]string{"Commit " + commitSpan(m.Commit)}, footnotes...)
+	}
 	if m.RunURL != "" {
 		footnotes = append(footnotes, fmt.Sprintf("[Run](%s)", m.RunURL))
 		cutNote += fmt.Sprintf(" All of it is in [the run's summary](%s).", m.RunURL)
@@ -69,14 +78,23 @@ func (m Markdown) render(p page, footnotes ...string) string {
 	return p.render(m.Limit, cutNote)
 }
 
-func (p *page) addDriftSteps(steps []reconcile.Step) {
-	var texts []string
+// addInheritedSteps lists the steps that the edit under review does not cause.
+func (p *page) addInheritedSteps(steps []reconcile.Step) {
+	texts := map[reconcile.Origin][]string{}
 	for _, step := range steps {
-		if step.Origin == reconcile.OriginDrift && !step.Temporary {
-			texts = append(texts, changeText(step.Change))
+		if !step.Temporary {
+			texts[step.Origin] = append(texts[step.Origin], changeText(step.Change))
 		}
 	}
-	p.add(rankCaveat, alert("IMPORTANT", "**Not from this change.** The live state had already drifted from the tree, so merging will also:", texts))
+	p.add(rankCaveat, alert("IMPORTANT", "**Not from this change.** The live state had already drifted from the tree, so merging will also:", texts[reconcile.OriginDrift]))
+	p.add(rankCaveat, alert("NOTE", "**From the changes that this one builds on,** which are not merged yet:", texts[reconcile.OriginBase]))
+}
+
+func (p *page) addAfterBase(more *reconcile.Plan) {
+	if more != nil {
+		const title = "**If the base is applied first.** This change takes back something that the base asks for and that is not live now. Should that be applied before the merge, merging will also do this:"
+		p.add(rankVital, listing(title, Excess{Changes: more.Changes, Gains: more.Access}.lines(more)))
+	}
 }
 
 // changeText is a step's line without its sign and its columns.

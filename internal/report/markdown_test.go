@@ -138,6 +138,8 @@ func TestMarkdownKeepsNamesAsText(t *testing.T) {
 		plan.Digest = "digest"
 		plan.Report(schema.CodeTree.Warning(schema.Position{}, "%s", name), schema.CodeNoOrder.Block(schema.Position{}, "%s", name))
 		plan.Steps[0].Origin = reconcile.OriginDrift
+		afterBase := *plan
+		afterBase.Access = plan.Access[:1]
 		m := report.Markdown{File: name}
 		failure := errors.New(strings.ReplaceAll(name, "\n", ""))
 		found := &drift.Report{Plan: plan, Differences: []drift.Difference{{Change: plan.Changes[0], By: name}}}
@@ -146,7 +148,11 @@ func TestMarkdownKeepsNamesAsText(t *testing.T) {
 			m.Failure(failure),
 			m.Drift(found, report.Patch("file", "a\n", name)),
 			m.Refused("abc", plan, report.Excess{Changes: plan.Changes, Gains: plan.Access[:1], Remarks: []string{name}}),
-			m.Applied("abc", reconcile.Result{Done: plan.Steps, Failed: []reconcile.Outcome{{Step: plan.Steps[0], Err: failure}}}, failure),
+			m.Failed("abc", reconcile.Result{Done: plan.Steps, Failed: []reconcile.Outcome{{Step: plan.Steps[0], Err: failure}}}, failure, false),
+			m.Undone("abc", plan.Steps, plan.Changes, len(plan.Changes)),
+			m.Blocked("abc", plan),
+			m.DriftChanged(found),
+			report.Markdown{File: name, AfterBase: &afterBase}.Plan(plan),
 		}
 	}
 	tame := reports("tame")

@@ -83,8 +83,11 @@ func stepRemarks(step reconcile.Step) []string {
 	case step.Action == schema.ActionDelete, relocates && step.Kind != schema.Cluster:
 		remarks = append(remarks, step.Reason)
 	}
-	if step.Origin == reconcile.OriginDrift {
+	switch step.Origin {
+	case reconcile.OriginDrift:
 		remarks = append(remarks, "drift that was already there")
+	case reconcile.OriginBase:
+		remarks = append(remarks, "from the base branch")
 	}
 	return remarks
 }

@@ -10,7 +10,9 @@ import (
 	"fmt"
 	"maps"
 	"os"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/google/go-github/v60/github"
@@ -28,6 +30,8 @@ type Job struct {
 	Pull *api.Pull
 	// QueueBase is the commit that a merge queue's commit would follow.
 	QueueBase string
+	// QueuePull is the number of the pull request that that commit adds, or zero.
+	QueuePull int
 	// DefaultBranch is empty if the payload does not tell.
 	DefaultBranch string
 
@@ -69,6 +73,9 @@ func ReadJob(getenv func(string) string) (*Job, error) {
 	return job, nil
 }
 
+// Only the name of the queue's branch tells its pull request.
+var queueRef = regexp.MustCompile(`/pr-(\d+)(-[0-9a-f]+)?$`)
+
 func (j *Job) readPayload(file string) error {
 	text, err := os.ReadFile(file)
 	if err != nil {
@@ -88,6 +95,9 @@ func (j *Job) readPayload(file string) error {
 		return err
 	}
 	j.QueueBase, j.DefaultBranch = payload.MergeGroup.BaseSHA, payload.Repository.DefaultBranch
+	if match := queueRef.FindStringSubmatch(j.Ref); match != nil && j.QueueBase != "" {
+		j.QueuePull, _ = strconv.Atoi(match[1])
+	}
 	if payload.PullRequest != nil {
 		j.Pull = new(api.NewPull(payload.PullRequest))
 		j.Pull.Number = cmp.Or(j.Pull.Number, payload.Number)

@@ -61,7 +61,16 @@ func (l *Log) Annotate(level Level, pos schema.Position, message string) {
 			where += fmt.Sprintf(",col=%d", pos.Column)
 		}
 	}
-	l.write("::" + Defuse(string(level)+where+"::"+messageEscaper.Replace(message)))
+	l.command(string(level)+where, message)
+}
+
+// Notice shows a message on the run's page under a title, by which the API can find it.
+func (l *Log) Notice(title, message string) {
+	l.command(string(Notice)+" title="+propertyEscaper.Replace(title), message)
+}
+
+func (l *Log) command(head, message string) {
+	l.write("::" + Defuse(head+"::"+messageEscaper.Replace(message)))
 }
 
 func (l *Log) write(line string) {

@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 )
@@ -14,6 +15,8 @@ import (
 type Repo struct {
 	Dir string
 	t   testing.TB
+	// commits numbers the messages, so that no two commits look alike.
+	commits int
 }
 
 // New makes an empty repository on the branch main. It skips the test if git
@@ -23,7 +26,7 @@ func New(t testing.TB) *Repo {
 	if _, err := exec.LookPath("git"); err != nil {
 		t.Skip("git is not installed")
 	}
-	r := &Repo{t.TempDir(), t}
+	r := &Repo{Dir: t.TempDir(), t: t}
 	r.Git("init", "--initial-branch=main", "--template=")
 	r.Git("config", "uploadpack.allowFilter", "true")
 	r.Git("config", "uploadpack.allowAnySHA1InWant", "true")
@@ -36,7 +39,7 @@ func (r *Repo) URL() string { return "file://" + filepath.ToSlash(r.Dir) }
 // Clone runs git clone with the given options.
 func (r *Repo) Clone(options ...string) *Repo {
 	r.t.Helper()
-	clone := &Repo{r.t.TempDir(), r.t}
+	clone := &Repo{Dir: r.t.TempDir(), t: r.t}
 	clone.Git(append(append([]string{"clone"}, options...), r.URL(), ".")...)
 	return clone
 }
@@ -80,6 +83,7 @@ func (r *Repo) Commit(files map[string]string) string {
 		}
 	}
 	r.Git("add", "--all")
-	r.Git("commit", "--allow-empty", "--message=Edit")
+	r.commits++
+	r.Git("commit", "--allow-empty", "--message=Edit "+strconv.Itoa(r.commits))
 	return r.Git("rev-parse", "HEAD")
 }
