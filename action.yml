@@ -12,7 +12,7 @@ inputs:
     description: plan, apply or drift. By default the event decides.
     default: ""
   file:
-    description: The tree file.
+    description: The tree file, or several, one a line, or a glob such as org/*/orgtree.yaml.
     default: orgtree.yaml
   token:
     description: The GitHub token for comments and issues.
@@ -50,13 +50,13 @@ outputs:
     description: The number of roles lost, one for each principal and object.
     value: ${{ steps.orgtree.outputs.losses }}
   digest:
-    description: The plan's digest. An offline plan has none.
+    description: The plan's digest, one a line for several trees. An offline plan has none.
     value: ${{ steps.orgtree.outputs.digest }}
   plan-path:
-    description: The path of the plan as JSON.
+    description: The path of the plan as JSON, one a line for several trees.
     value: ${{ steps.orgtree.outputs.plan-path }}
   applied:
-    description: Whether this run left the service equal to the tree (true or false).
+    description: Whether this run left the service equal to every tree (true or false).
     value: ${{ steps.orgtree.outputs.applied }}
 
 runs:

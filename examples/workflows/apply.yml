@@ -1,5 +1,5 @@
-# Applies what was reviewed once it is merged. Run it by hand with a digest to
-# apply a plan that no pull request showed.
+# Applies what was reviewed once it is merged. Run it by hand if a merge started
+# no run, or with a digest to apply a plan that no pull request showed.
 name: orgtree apply
 
 on:
@@ -9,14 +9,15 @@ on:
   workflow_dispatch:
     inputs:
       digest:
-        description: The digest of the plan to apply, from the refused run or the drift issue
-        required: true
+        description: To apply a plan that was not reviewed, its digest, from the refused run or the drift issue
       allow-removals:
         description: Deletions and revocations to allow, if more than max_removals
 
 permissions:
+  checks: read # to see that a fork's plan ran
   contents: read
   id-token: write # to sign in with the runner's token, so that no admin key is stored
+  issues: write # to close the drift issue
   pull-requests: write
 
 # One apply at a time, and never cut short. A waiting run may give way to a
@@ -35,7 +36,7 @@ jobs:
     steps:
       - uses: actions/checkout@v6
         with:
-          fetch-depth: 21 # the 20 commits that are searched for reviews, and the one before
+          fetch-depth: 50 # saves calls: older commits are read through the API
           persist-credentials: false
       - uses: OWNER/orgtree@v1
         with:

@@ -19,6 +19,8 @@ jobs:
   drift:
     runs-on: ubuntu-latest
     timeout-minutes: 15
+    # If COCKROACH_PLAN_KEY is not a repository secret, name the environment that has it:
+    # environment: orgtree-drift
     steps:
       - uses: actions/checkout@v6
         with:

@@ -4,11 +4,13 @@ name: orgtree plan
 on:
   pull_request:
     # The folder of the tree and its includes. Remove the filter if this check is
-    # required: a required check that is skipped stays pending.
+    # required: a required check that is skipped stays pending. Without it, a
+    # pull request that leaves the tree alone passes at once.
     paths: [org/**]
   merge_group:
 
 permissions:
+  checks: read # in a merge queue, to see that a fork's plan ran
   contents: read
   pull-requests: write
 
