@@ -35,22 +35,12 @@ func CompareWith(desired *schema.Tree, live *schema.Live, opts Options) (*Diff, 
 	if err := checkOrganization(desired, live); err != nil {
 		return nil, err
 	}
-	c := &comparison{
-		Diff:      &Diff{Desired: desired, Live: live, Offline: opts.Offline},
-		rules:     desired.Rules,
-		desired:   indexDesired(desired.Root),
-		live:      indexLive(live.Root),
-		directory: newDirectory(live.Accounts),
+	refused := refusedGuesses{}
+	c := matchTrees(desired, live, opts, refused)
+	for c.refuseUnsafeGuesses() {
+		c = matchTrees(desired, live, opts, refused)
 	}
-	c.Report(live.AllFindings()...)
-	for _, w := range desired.Warnings {
-		c.Report(schema.CodeTree.Warning(w.Pos, "%s", w.Message))
-	}
-
-	c.resolveExempt()
-	c.match()
-	c.decideFate(c.live.all[0])
-	c.buildObjects()
+	c.warnOfGuessesThatMoveAccess()
 	c.reportUnlisted()
 	c.listChanges()
 	if !opts.BestEffort && slices.ContainsFunc(c.mistakes, func(f schema.Finding) bool { return f.Code == schema.CodeAmbiguous }) {
@@ -66,6 +56,28 @@ func CompareWith(desired *schema.Tree, live *schema.Live, opts Options) (*Diff, 
 	return c.Diff, c.err()
 }
 
+// matchTrees starts a comparison, and takes it as far as knowing each object's
+// state before and after.
+func matchTrees(desired *schema.Tree, live *schema.Live, opts Options, refused refusedGuesses) *comparison {
+	c := &comparison{
+		Diff:      &Diff{Desired: desired, Live: live, Offline: opts.Offline},
+		rules:     desired.Rules,
+		desired:   indexDesired(desired.Root),
+		live:      indexLive(live.Root),
+		directory: newDirectory(live.Accounts),
+		refused:   refused,
+	}
+	c.Report(live.AllFindings()...)
+	for _, w := range desired.Warnings {
+		c.Report(schema.CodeTree.Warning(w.Pos, "%s", w.Message))
+	}
+	c.resolveExempt()
+	c.match()
+	c.decideFate(c.live.all[0])
+	c.buildObjects()
+	return c
+}
+
 // A comparison is a Diff in the making.
 type comparison struct {
 	*Diff
@@ -73,6 +85,7 @@ type comparison struct {
 	desired   desiredIndex
 	live      liveIndex
 	directory directory
+	refused   refusedGuesses
 	// exempt are the principals whose grants are never revoked.
 	exempt map[schema.Principal]bool
 	// mistakes are the findings that make the comparison fail.

@@ -8,9 +8,9 @@ import (
 )
 
 // guess applies rule 5: among the live objects that the tree no longer lists,
-// a node is the one with its name, or else with mostly its contents. It
-// reports whether it matched anything; when it no longer can, it warns of the
-// guesses that it would not make.
+// a node is the only one with its name, or else the only one with mostly its
+// contents. It reports whether it matched anything. Once there is nothing left
+// to match, it warns of each guess that it would not make.
 func (c *comparison) guess(nodes []*desiredNode) bool {
 	unmatched := slices.DeleteFunc(slices.Clone(nodes), func(d *desiredNode) bool { return d.match != nil })
 	if len(unmatched) == 0 {
@@ -28,7 +28,7 @@ func (c *comparison) guess(nodes []*desiredNode) bool {
 
 	sure := map[*liveNode]candidate{}
 	for l, candidates := range suitors {
-		if best := strongest(candidates); len(best) == 1 && len(options[best[0].desired]) == 1 && pool.isSafe(best[0]) {
+		if best := strongest(candidates); len(best) == 1 && len(options[best[0].desired]) == 1 && c.refused[best[0].pairing()] == "" {
 			sure[l] = best[0]
 		}
 	}
@@ -36,9 +36,10 @@ func (c *comparison) guess(nodes []*desiredNode) bool {
 		switch {
 		case len(options[d]) == 0:
 		case len(sure) == 0:
-			c.warnAmbiguous(d, options[d])
+			c.warnNotGuessed(d, options[d])
 		case sure[options[d][0].live].desired == d && !underAny(options[d][0].live, sure):
-			c.claim(d, options[d][0].live, options[d][0].reason())
+			d.guess = &options[d][0]
+			c.claim(d, d.guess.live, d.guess.reason())
 		}
 	}
 	return len(sure) > 0
@@ -55,7 +56,12 @@ func underAny(l *liveNode, guesses map[*liveNode]candidate) bool {
 	return false
 }
 
-func (c *comparison) warnAmbiguous(d *desiredNode, options []candidate) {
+func (c *comparison) warnNotGuessed(d *desiredNode, options []candidate) {
+	if why := c.refused[options[0].pairing()]; why != "" && len(options) == 1 {
+		c.Report(schema.CodeNotMatched.Warning(d.Pos, "%s %s is taken to be new, as %s; if it was that %[1]s, add moved_from: %[4]s",
+			d.Kind.Noun(), d.path, why, options[0].live.path))
+		return
+	}
 	var paths []string
 	for _, option := range options {
 		paths = append(paths, string(option.live.path))
@@ -74,8 +80,9 @@ type candidate struct {
 
 func (m candidate) sameName() bool { return slices.Contains(m.desired.names(), m.live.Name) }
 
-// names are those that d may have live. The one in moved_from finds it even if
-// an interrupted apply has moved its old parent and left no trail.
+// names returns the names that d may have live: its own, and the one at the end
+// of its moved_from. The second helps where an ancestor has been renamed since
+// the line was written, so that the path as a whole leads nowhere.
 func (d *desiredNode) names() []string {
 	if _, former := d.MovedFrom.Split(); former != "" && former != d.Name {
 		return []string{d.Name, former}
@@ -83,6 +90,8 @@ func (d *desiredNode) names() []string {
 	return []string{d.Name}
 }
 
+// sameContents holds if the shared children are more than half of the live
+// object's, and at least half of the entry's.
 func (m candidate) sameContents() bool {
 	return 2*m.shared > len(m.live.children) && 2*m.shared >= len(m.desired.children)
 }
@@ -94,7 +103,8 @@ func (m candidate) reason() string {
 	return "matched by contents"
 }
 
-// strength ranks a name above contents, and both above either.
+// strength is highest for the same name and contents, then for the name alone,
+// and then for the contents alone.
 func (m candidate) strength() int {
 	strength := 0
 	if m.sameName() {
@@ -118,20 +128,10 @@ func strongest(candidates []candidate) []candidate {
 type guessPool struct {
 	byName  map[key][]*liveNode
 	byChild map[content][]*liveNode
-	// contenders counts, by name, the desired folders that are new, or may have
-	// been new until an interrupted apply created them.
-	contenders map[string]int
 }
 
 func (c *comparison) newGuessPool() guessPool {
-	pool := guessPool{map[key][]*liveNode{}, map[content][]*liveNode{}, map[string]int{}}
-	for _, d := range c.desired.all {
-		if d.Kind == schema.Folder && (d.match == nil || (d.ID == "" || d.ID != d.match.ID) && !d.match.holdsUnlisted()) {
-			for _, name := range d.names() {
-				pool.contenders[name]++
-			}
-		}
-	}
+	pool := guessPool{map[key][]*liveNode{}, map[content][]*liveNode{}}
 	for _, l := range c.live.all {
 		kind := c.rules.Kinds[l.Kind]
 		if l.match != nil || l.ignored || l.doomed || !kind.Movable || kind.NameIsIdentity || c.isForeign(l) {
@@ -144,24 +144,6 @@ func (c *comparison) newGuessPool() guessPool {
 		}
 	}
 	return pool
-}
-
-// isSafe asks for more than a coincidence of names before a guess takes unlisted
-// objects along, and so changes who can reach them. It also keeps a re-run from
-// making a guess that the interrupted run declined.
-func (pool guessPool) isSafe(m candidate) bool {
-	if !m.live.holdsUnlisted() || m.sameName() && pool.contenders[m.live.Name] == 1 {
-		return true
-	}
-	return m.sameContents() && slices.ContainsFunc(m.live.children, func(child *liveNode) bool {
-		return child.match != nil && child.match.parent == m.desired
-	})
-}
-
-func (l *liveNode) holdsUnlisted() bool {
-	return slices.ContainsFunc(l.children, func(child *liveNode) bool {
-		return child.match == nil && !child.doomed && (child.ignored || child.Kind.IsLeaf() || child.holdsUnlisted())
-	})
 }
 
 // A content identifies a child: by its match if it has one, else by its name.

@@ -28,7 +28,10 @@ type desiredNode struct {
 	match    *liveNode
 	reason   string // how match was found; empty if it is simply in its place
 	visiting bool   // being matched by place, further up the call stack
-	object   *Object
+	// guess is what match rests on, if it is not certain: the guess for this
+	// node, or for the ancestor in which it was then found in its place.
+	guess  *candidate
+	object *Object
 }
 
 type desiredIndex struct {

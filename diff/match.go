@@ -15,7 +15,7 @@ import (
 //  2. a temporary name that an interrupted apply left;
 //  3. moved_from, while nothing lives at the node's own path;
 //  4. the same name under the matched parent;
-//  5. a guess among what the tree no longer lists.
+//  5. a guess among what the tree no longer lists; see guess.go.
 //
 // An object whose name is its identity needs only its id or its name.
 func (c *comparison) match() {
@@ -109,6 +109,7 @@ func (c *comparison) matchByPlace(d *desiredNode) *liveNode {
 
 	if here := available(c.matchByPlace(d.parent).childrenNamed(d.Name), d.Kind); len(here) > 0 {
 		c.claimOnly(d, here, "")
+		d.guess = d.parent.guess
 	} else if d.MovedFrom != "" {
 		c.claimOnly(d, available(c.locate(d.MovedFrom), d.Kind), "matched by moved_from")
 	}

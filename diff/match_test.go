@@ -103,7 +103,7 @@ func TestMatching(t *testing.T) {
 		live:    `team_folders: {Team: {folders: {Old: {folders: {Drafts: {assets: {Notes: }}}}, Drafts: }}}`,
 		desired: `team_folders: {Team: {folders: {Old: , Drafts: {folders: {Drafts: }}}}}`,
 		want: `create Team/Drafts/Drafts
-			warning: orgtree.yaml:1:59: folder Team/Drafts/Drafts is taken to be new, as it is unclear whether it was Team/Old/Drafts; if it was, add moved_from: Team/Old/Drafts
+			warning: orgtree.yaml:1:59: folder Team/Drafts/Drafts is taken to be new, as Team/Old/Drafts holds the unlisted asset Team/Old/Drafts/Notes, and shares with it only a name that the tree repeats; if it was that folder, add moved_from: Team/Old/Drafts
 			warning: folder Team/Old/Drafts is not in the tree, but stays because it holds asset Team/Old/Drafts/Notes`,
 	}, {
 		name:    "nothing is taken from another team's folder",

@@ -5,21 +5,22 @@ type Code string
 
 // The codes. The manual's table of findings is generated from their comments.
 const (
-	CodeTree            Code = "tree"              // The file is valid, but something in it is doubtful.
-	CodeIncompleteRead  Code = "incomplete-read"   // The service did not tell all that was asked.
-	CodeStaleID         Code = "stale-id"          // An entry's `id` is no longer live.
-	CodeStaleMovedFrom  Code = "stale-moved-from"  // A `moved_from` finds nothing, so the object is created.
-	CodeStaleDestroy    Code = "stale-destroy"     // A `destroy` line names nothing that is live.
-	CodeNotMatched      Code = "not-matched"       // An entry is taken to be new, although a live object is like it.
-	CodeNotARename      Code = "not-a-rename"      // A new cluster stands beside an unlisted one, as if renamed.
-	CodeUnlisted        Code = "unlisted"          // A live cluster is not in the tree.
-	CodeKeptAlive       Code = "kept-alive"        // A folder that the tree lacks stays for what it holds.
-	CodeNoLongerIgnored Code = "no-longer-ignored" // A move takes an ignored object out from under its pattern.
-	CodeUnknownRole     Code = "unknown-role"      // A live grant is of a role that this release cannot manage.
-	CodeNoActor         Code = "no-actor"          // The tree names no actor.
-	CodeAssumedToExist  Code = "assumed-to-exist"  // An offline plan takes an object to be live already.
-	CodeNoBase          Code = "no-base"           // The base revision cannot tell change from drift.
-	CodeCannotAccept    Code = "cannot-accept"     // `import --update` cannot bring the drift into the files.
+	CodeTree             Code = "tree"               // The file is valid, but something in it is doubtful.
+	CodeIncompleteRead   Code = "incomplete-read"    // The service did not tell all that was asked.
+	CodeStaleID          Code = "stale-id"           // An entry's `id` is no longer live.
+	CodeStaleMovedFrom   Code = "stale-moved-from"   // A `moved_from` finds nothing, so the object is created.
+	CodeStaleDestroy     Code = "stale-destroy"      // A `destroy` line names nothing that is live.
+	CodeNotMatched       Code = "not-matched"        // An entry is taken to be new, although a live object is like it.
+	CodeGuessMovesAccess Code = "guess-moves-access" // An entry is matched by name or contents, and that changes who can reach it.
+	CodeNotARename       Code = "not-a-rename"       // A new cluster stands beside an unlisted one, as if renamed.
+	CodeUnlisted         Code = "unlisted"           // A live cluster is not in the tree.
+	CodeKeptAlive        Code = "kept-alive"         // A folder that the tree lacks stays for what it holds.
+	CodeNoLongerIgnored  Code = "no-longer-ignored"  // A move takes an ignored object out from under its pattern.
+	CodeUnknownRole      Code = "unknown-role"       // A live grant is of a role that this release cannot manage.
+	CodeNoActor          Code = "no-actor"           // The tree names no actor.
+	CodeAssumedToExist   Code = "assumed-to-exist"   // An offline plan takes an object to be live already.
+	CodeNoBase           Code = "no-base"            // The base revision cannot tell change from drift.
+	CodeCannotAccept     Code = "cannot-accept"      // `import --update` cannot bring the drift into the files.
 
 	CodeImpossible       Code = "impossible"        // The service cannot make a change that the tree asks for.
 	CodeUnknownPrincipal Code = "unknown-principal" // The tree grants to someone whom the service does not know.
