@@ -115,6 +115,8 @@ func (l *loader) keyHint(key string, body field, kind Kind) string {
 	switch {
 	case isRole && slices.Contains(known, "grants"):
 		return `a role belongs under "grants"`
+	case key == "rules" && kind.IsLeaf():
+		return "write them on the folder that holds it"
 	case body.shape != treeShape() && treeShape().Properties[key] != nil:
 		return "it belongs at the top level of the root file"
 	case kind != Organization && !kind.IsLeaf() && key != strings.ToLower(key):

@@ -34,6 +34,7 @@ func Marshal(tree *Tree) ([]byte, error) {
 	addText(top, "actor", string(tree.Actor))
 	addFilled(top, "limits", limitsNode(tree))
 	addFilled(top, "teams", listsNode(tree.Teams))
+	addFilled(top, "rules", treeRulesNode(tree.Root.TreeRules))
 	if tree.ManagesRootGrants {
 		add(top, "grants", grantsNode(tree.Root.Grants))
 	}
@@ -114,6 +115,7 @@ func bodyNode(n *Node, key string) *yaml.Node {
 	for _, s := range settingKeys {
 		add(body, s.key, s.write(&n.Settings))
 	}
+	addFilled(body, "rules", treeRulesNode(n.TreeRules))
 	addFilled(body, "grants", grantsNode(n.Grants))
 	for _, s := range sections {
 		addFilled(body, s.key, sectionNode(n.Children, s.kind))
@@ -128,11 +130,15 @@ func bodyNode(n *Node, key string) *yaml.Node {
 }
 
 func grantsNode(grants []Grant) *yaml.Node {
-	byRole := map[string][]Principal{}
-	for _, g := range grants {
-		byRole[g.Role] = append(byRole[g.Role], g.Principal)
+	byRole := map[string][]Grant{}
+	for _, g := range longestOfEach(slices.Clone(grants)) {
+		byRole[g.Role] = append(byRole[g.Role], g)
 	}
-	return listsNode(byRole)
+	mapping := yamlfile.Mapping(0)
+	for _, role := range slices.Sorted(maps.Keys(byRole)) {
+		add(mapping, role, granteesNode(byRole[role]))
+	}
+	return mapping
 }
 
 func listsNode(lists map[string][]Principal) *yaml.Node {

@@ -20,13 +20,13 @@ func (l *loader) readGrants(section field, scope Kind) []Grant {
 			continue
 		}
 		for _, item := range yamlfile.Items(f.Value) {
-			for _, principal := range l.expand(f.file, item) {
-				grants = append(grants, Grant{Role: role, Principal: principal, Pos: f.file.at(item)})
+			for _, grant := range l.readGrantee(f, item) {
+				grant.Role = role
+				grants = append(grants, grant)
 			}
 		}
 	}
-	slices.SortStableFunc(grants, compareGrants)
-	grants = slices.CompactFunc(grants, func(a, b Grant) bool { return compareGrants(a, b) == 0 })
+	grants = longestOfEach(grants)
 	l.checkGrantLimits(section.pos(), grants)
 	return grants
 }

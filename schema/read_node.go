@@ -42,6 +42,8 @@ func (l *loader) readNode(body field, kind Kind, at place) *Node {
 	for _, f := range fields {
 		if f.Name() == "grants" {
 			n.Grants = l.readGrants(f, kind)
+		} else if f.Name() == "rules" {
+			l.readTreeRules(f, n)
 		} else if child, ok := sectionKind(f.Name()); ok {
 			inside := at
 			inside.files = at.files[:slices.Index(at.files, f.file.path)+1]
@@ -71,7 +73,8 @@ func (l *loader) bodyFields(body field, kind Kind, chain []string) ([]field, []s
 	}
 	included, chain := l.bodyFields(body, kind, append(slices.Clip(chain), file.path))
 	for _, f := range included {
-		if i := slices.IndexFunc(fields, func(own field) bool { return own.Name() == f.Name() }); i >= 0 {
+		// Rules add up, so that an included file cannot lift one.
+		if i := slices.IndexFunc(fields, func(own field) bool { return own.Name() == f.Name() }); i >= 0 && f.Name() != "rules" {
 			l.errorf(fields[i].pos(), "%q is also in the included file, at %s; keep it in one place", f.Name(), f.pos())
 		} else {
 			fields = append(fields, f)

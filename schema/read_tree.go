@@ -85,6 +85,8 @@ func (l *loader) readTopField(f field) {
 	case "grants":
 		t.ManagesRootGrants = true
 		t.Root.Grants = l.readGrants(f, Organization)
+	case "rules":
+		l.readTreeRules(f, t.Root)
 	case "ignore":
 		l.readIgnore(f)
 	case "destroy":

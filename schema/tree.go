@@ -4,6 +4,7 @@ import (
 	"iter"
 	"math"
 	"strings"
+	"time"
 )
 
 // A Tree is the desired state of one organization or project.
@@ -36,6 +37,10 @@ type Tree struct {
 	KeyPositions map[string]Position
 	// Warnings are doubts that do not make the tree invalid.
 	Warnings Diagnostics
+
+	// Clock tells the time by which grants end. If it is nil, as [Load] leaves
+	// it, that is the machine's time. It is there for tests.
+	Clock func() time.Time
 }
 
 // A Kind is a sort of object.
@@ -67,8 +72,10 @@ type Node struct {
 	MovedFrom Path
 	Settings  Settings
 	// Grants are those made on the node itself, not those that it inherits.
-	Grants   []Grant
-	Children []*Node
+	Grants []Grant
+	// TreeRules bind the node and all that it holds. They are sorted by name.
+	TreeRules []TreeRule
+	Children  []*Node
 	// Pos is the position of the node's key.
 	Pos Position
 
@@ -118,6 +125,9 @@ func ByID(id string) Principal { return Principal("id:" + id) }
 type Grant struct {
 	Role      string
 	Principal Principal
+	// Until is the end of a desired grant. Once it is past, the grant counts as
+	// not written, although it stays in the tree.
+	Until Until
 	// Condition identifies the condition on a live grant. Such a grant
 	// counts as access, and is never revoked.
 	Condition string

@@ -1,0 +1,139 @@
+package schema
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/santhosh-tekuri/jsonschema/v5"
+	"gopkg.in/yaml.v3"
+
+	"github.com/orgtree/orgtree/internal/syntax/suggest"
+	"github.com/orgtree/orgtree/internal/syntax/wildcard"
+	"github.com/orgtree/orgtree/internal/syntax/yamlfile"
+)
+
+// readRequirements reads "require". Each choice is read and checked as a
+// cluster's own setting would be, so that a misspelt one is an error here too.
+func (l *loader) readRequirements(section field) []Requirement {
+	if l.rules.Settings == nil {
+		l.errorf(section.pos(), `backend %s has no clusters, so "require" can never apply; remove it`, l.rules.Backend)
+		return nil
+	}
+	if len(section.entries()) == 0 {
+		l.errorf(section.pos(), "%q must be %s", section.Name(), section.shape.Title)
+	}
+	var all []Requirement
+	for _, f := range (field{section.Entry, section.file, clusterShape()}).entries() {
+		setting, known := findSetting(f.Name())
+		switch {
+		case !known:
+			l.errorf(f.pos(), "unknown setting %q; %s", f.Name(), settingHint(f.Name()))
+		case !hasParts(f.shape):
+			all = append(all, l.readChoices(Requirement{Key: setting.key}, f, f))
+		case len(f.entries()) == 0:
+			l.errorf(f.pos(), "%q must be %s", f.Name(), f.shape.Title)
+		default:
+			for _, part := range l.knownParts(f) {
+				all = append(all, l.readChoices(Requirement{Key: setting.key, Part: part.Name()}, f, part))
+			}
+		}
+	}
+	slices.SortFunc(all, compareRequirements)
+	return all
+}
+
+func clusterShape() *jsonschema.Schema {
+	return treeShape().Properties["clusters"].Ref.AdditionalProperties.(*jsonschema.Schema).Ref
+}
+
+// hasParts reports whether a setting can only be written as a mapping.
+func hasParts(shape *jsonschema.Schema) bool {
+	return slices.Contains(shape.Types, "object") && !slices.Contains(shape.Types, "string")
+}
+
+func settingHint(typed string) string {
+	var keys []string
+	for _, setting := range settingKeys {
+		keys = append(keys, setting.key)
+	}
+	return suggest.Or(typed, slices.Values(keys), "the settings are "+joinWords(keys, "and"))
+}
+
+func (l *loader) knownParts(setting field) []field {
+	return slices.DeleteFunc(setting.entries(), func(part field) bool {
+		if part.shape == nil {
+			l.errorf(part.pos(), "unknown key %q; %s", part.Name(), l.keyHint(part.Name(), setting, Cluster))
+		}
+		return part.shape == nil
+	})
+}
+
+// readChoices completes r from f, which is the setting itself or a part of it.
+func (l *loader) readChoices(r Requirement, setting, f field) Requirement {
+	items := yamlfile.Items(f.Value)
+	if len(items) == 0 || slices.ContainsFunc(items, func(n *yaml.Node) bool { return yamlfile.Resolve(n).Kind != yaml.ScalarNode }) {
+		l.errorf(f.pos(), `%q must be a value, a list of choices, or a pattern with "*"`, f.Name())
+		return r
+	}
+	for _, item := range items {
+		choice := field{yamlfile.Entry{Key: f.Key, Value: item}, f.file, f.shape}
+		switch {
+		case strings.Contains(choice.text(), "*"):
+			r.Choices = append(r.Choices, l.readValuePattern(choice))
+			if r.Key == "labels" { // the label's name, and the rest of the pattern, must still be legal
+				choice.Value = yamlfile.String(strings.ReplaceAll(choice.text(), "*", "x"))
+				l.readValue(r, setting, choice)
+			}
+		case l.fits(choice):
+			r.Choices = append(r.Choices, l.readValue(r, setting, choice)...)
+		}
+	}
+	r.Choices = sortedSet(r.Choices)
+	return r
+}
+
+// readValue returns the canonical spelling of a choice that is no pattern.
+func (l *loader) readValue(r Requirement, setting, choice field) []string {
+	if r.Part != "" {
+		whole := yamlfile.Mapping(0)
+		whole.Content = []*yaml.Node{choice.Key, choice.Value}
+		setting.Value = whole
+	} else {
+		setting.Value = choice.Value
+	}
+	var alone Settings
+	key, _ := findSetting(r.Key)
+	key.read(l, setting, &alone)
+	for _, err := range l.rules.Settings.Check(Cluster, alone) {
+		if err.Key == r.Key {
+			l.errorf(choice.pos(), "%s", err.Message)
+		}
+	}
+	values, _ := r.Values(&alone)
+	return values
+}
+
+func (l *loader) readValuePattern(choice field) string {
+	pattern := yamlfile.Trim(choice.text())
+	if pattern == "*" {
+		return pattern
+	}
+	if !slices.Contains(choice.shape.Types, "string") || slices.Contains(choice.shape.Types, "integer") {
+		l.errorf(choice.pos(), `%q must be %s, a list of those, or "*" for any`, choice.Name(), choice.shape.Title)
+		return pattern
+	}
+	if len(choice.shape.Examples) == 0 {
+		return pattern
+	}
+	// The JSON Schema gives examples for a setting with a few fixed values, and then gives them all.
+	pattern = strings.ToUpper(pattern)
+	var values []string
+	for _, example := range choice.shape.Examples {
+		values = append(values, fmt.Sprint(example))
+	}
+	if !slices.ContainsFunc(values, func(value string) bool { return wildcard.Match(pattern, value) }) {
+		l.errorf(choice.pos(), "%q matches no %s; use %s", choice.text(), choice.Name(), joinWords(values, "or"))
+	}
+	return pattern
+}
