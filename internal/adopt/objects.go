@@ -54,8 +54,10 @@ func (u *updater) detach(o *diff.Object, e entry) error {
 				return fmt.Errorf("%s changed while it was being read; run again", field.file)
 			}
 			childEntry = entry{section.Own(items[i]), field.file}
-			if !u.stays(child) {
-				section.Remove(childEntry.Item)
+			if !u.listed[child] {
+				section.Discard(childEntry.Item)
+			} else if !u.stays(child) {
+				section.Take(childEntry.Item)
 			}
 		}
 		u.entries[child] = childEntry

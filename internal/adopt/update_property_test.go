@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"path"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -58,21 +59,44 @@ func assertListsAllButAssets(t *testing.T, f files, live *schema.Live) {
 	}
 }
 
-// assertKeepsComments looks for the comment on each pinned object that is still listed.
+// notePattern finds the stylist's comments. Each has a number of its own, and
+// the id of the entry that it belongs to.
+var notePattern = regexp.MustCompile(`# (about|note \d+ of) (\S+);`)
+
+// assertKeepsComments looks for every comment of the top level, and of each
+// pinned entry that is still listed. The one above an entry must still be there.
 func assertKeepsComments(t *testing.T, before, after files) {
 	t.Helper()
+	listed := map[string]*schema.Node{topLevel: {}}
 	for _, n := range nodes(after.load(t).Root) {
-		if comment := "# about " + n.ID; n.ID != "" && strings.Contains(before.String(), comment) && !strings.Contains(after.String(), comment) {
-			t.Fatalf("lost %q from\n%v\nin\n%v", comment, before, after)
+		listed[n.ID] = n
+	}
+	text := after.String()
+	for _, name := range before.load(t).Files {
+		for _, note := range notePattern.FindAllStringSubmatch(before[name], -1) {
+			n, where := listed[note[2]], text
+			if n == nil {
+				continue
+			}
+			if note[1] == "about" {
+				where = strings.Split(after[n.Pos.File], "\n")[max(0, n.Pos.Line-2)]
+			}
+			if !strings.Contains(where, note[0]) {
+				t.Fatalf("lost %q:\n%s", note[0], cmp.Diff(before, after))
+			}
 		}
 	}
 }
+
+const topLevel = "top"
 
 // A stylist writes YAML in the many ways that people do.
 type stylist struct {
 	*generator
 	files   files
 	file    string
+	owner   string // the id of the entry that is being written, if it has one
+	notes   int
 	anchors map[string]string // by file and content
 	shared  map[string]string // included files, by content
 }
@@ -84,9 +108,36 @@ func restyle(t *testing.T, g *generator, text string) files {
 	if len(problems) > 0 {
 		t.Fatal(problems[0])
 	}
-	s := &stylist{generator: g, files: files{}, anchors: map[string]string{}, shared: map[string]string{}}
+	s := &stylist{generator: g, files: files{}, owner: topLevel, anchors: map[string]string{}, shared: map[string]string{}}
 	s.writeFile("t.yaml", document.Root)
 	return s.files
+}
+
+// note returns a new comment.
+func (s *stylist) note() string {
+	s.notes++
+	return fmt.Sprintf("# note %d of %s;", s.notes, s.owner)
+}
+
+// perhaps returns, one time in three, a comment between two texts.
+func (s *stylist) perhaps(before, after string) string {
+	if !s.oneIn(3) {
+		return ""
+	}
+	return before + s.note() + after
+}
+
+// enter makes the entry with the given body the owner of what follows, if it is
+// in a section. The result makes the former owner so again.
+func (s *stylist) enter(section string, body *yaml.Node) (leave func()) {
+	outer := s.owner
+	if slices.Contains([]string{"team_folders", "folders", "clusters", "assets"}, section) {
+		s.owner = "unpinned"
+		if id, ok := yamlfile.Find(body, "id"); ok {
+			s.owner = id.Value.Value
+		}
+	}
+	return func() { s.owner = outer }
 }
 
 func (s *stylist) writeFile(name string, root *yaml.Node) {
@@ -103,42 +154,48 @@ func (s *stylist) block(mapping *yaml.Node, parent, indent string) (text string)
 	if parent != "" && len(entries) > 1 && s.oneIn(6) {
 		merged := yamlfile.Mapping(0)
 		merged.Content = []*yaml.Node{entries[0].Key, entries[0].Value}
-		text, entries = "\n"+indent+"<<:"+s.value(merged, parent, "", indent), entries[1:]
+		text, entries = s.perhaps("\n"+indent, "")+"\n"+indent+"<<:"+s.value(merged, parent, "", indent), entries[1:]
 	}
 	for _, e := range entries {
-		text += pick(s.generator, []string{"", "", "", "\n", "\n" + indent + "# Note.", "\n# Margin.\n"})
+		text += pick(s.generator, []string{"", "", "", "\n", "\n\n" + s.note() + "\n"})
+		leave := s.enter(parent, e.Value)
+		text += s.perhaps("\n"+indent, "")
 		if id, ok := yamlfile.Find(e.Value, "id"); ok {
-			text += "\n" + indent + "# about " + id.Value.Value
+			text += "\n" + indent + "# about " + id.Value.Value + ";"
 		}
 		text += "\n" + indent + s.scalar(e.Key) + ":" + s.value(e.Value, e.Name(), parent, indent)
+		if s.oneIn(3) {
+			text += s.perhaps("\n"+indent, "\n")
+		}
+		leave()
 	}
 	return text
 }
 
 // value writes what follows the colon of key.
 func (s *stylist) value(n *yaml.Node, key, parent, indent string) string {
-	comment := pick(s.generator, []string{"", "", "  # Aside."})
+	comment := s.perhaps("  ", "")
 	deeper := indent + strings.Repeat(" ", 1+s.IntN(4))
 	if len(n.Content) == 0 {
-		return strings.TrimRight(" "+s.flow(n, ""), " ") + comment
+		return strings.TrimRight(" "+s.flow(n, key, ""), " ") + comment
 	}
 	if parent == "folders" && n.Kind == yaml.MappingNode && s.oneIn(4) {
-		return comment + "\n" + deeper + "include: " + s.include(n)
+		return comment + "\n" + deeper + "include: " + s.include(n) + s.perhaps(" ", "")
 	}
 	anchor, seen := s.anchor(n)
 	switch {
 	case seen:
 		return anchor + comment
 	case s.oneIn(4):
-		return anchor + " " + s.flow(n, pick(s.generator, []string{"", "", "\n" + deeper, " # Inside.\n" + deeper})) + comment
+		return anchor + " " + s.flow(n, key, pick(s.generator, []string{"", "\n" + deeper})) + comment
 	case n.Kind == yaml.MappingNode:
 		return anchor + comment + s.block(n, key, deeper)
 	case len(n.Content) == 1 && s.oneIn(2):
-		return anchor + " " + s.scalar(n.Content[0]) + comment
+		return anchor + s.perhaps(" ", "\n"+deeper) + " " + s.scalar(n.Content[0]) + comment
 	}
 	text, dash := anchor+comment, "\n"+pick(s.generator, []string{indent, deeper})+"- "
 	for _, item := range n.Content {
-		text += dash + s.scalar(item) + comment
+		text += s.perhaps("\n"+deeper, "") + dash + s.scalar(item) + s.perhaps(" ", "")
 	}
 	return text
 }
@@ -173,25 +230,38 @@ func (s *stylist) include(body *yaml.Node) string {
 	return relative
 }
 
-func (s *stylist) flow(n *yaml.Node, separator string) string {
-	var parts []string
-	for _, e := range yamlfile.Entries(n) {
-		parts = append(parts, s.scalar(e.Key)+": "+s.flow(e.Value, separator))
-	}
-	brackets := "{}"
-	switch n.Kind {
-	case yaml.ScalarNode:
+// flow writes the value of key between brackets. If newline is not empty, each
+// item stands on a line of its own, perhaps with a comment.
+func (s *stylist) flow(n *yaml.Node, key, newline string) string {
+	if n.Kind == yaml.ScalarNode {
 		return s.scalar(n)
-	case yaml.SequenceNode:
-		brackets = "[]"
-		for _, item := range n.Content {
-			parts = append(parts, s.scalar(item))
+	}
+	endLine := func() string {
+		if newline == "" {
+			return ""
+		}
+		return s.perhaps(" ", "") + newline
+	}
+	text, closing := "{"+endLine(), "}"
+	end := func(item string, last bool) {
+		if text += item; !last || s.oneIn(4) {
+			text += ","
+		}
+		text += endLine()
+	}
+	entries := yamlfile.Entries(n)
+	for i, e := range entries {
+		leave := s.enter(key, e.Value)
+		end(s.scalar(e.Key)+": "+s.flow(e.Value, e.Name(), newline), i == len(entries)-1)
+		leave()
+	}
+	if n.Kind == yaml.SequenceNode {
+		text, closing = "["+text[1:], "]"
+		for i, item := range n.Content {
+			end(s.scalar(item), i == len(n.Content)-1)
 		}
 	}
-	if len(parts) > 0 && s.oneIn(4) {
-		parts = append(parts, "")
-	}
-	return brackets[:1] + separator + strings.Join(parts, ","+separator) + separator + brackets[1:]
+	return text + closing
 }
 
 func (s *stylist) scalar(n *yaml.Node) string {

@@ -8,9 +8,10 @@ import (
 	"gopkg.in/yaml.v3"
 )
 
-// Open returns the item's value as a collection of the given kind that can be
-// changed without changing any other use of its anchor. Null becomes an empty
-// collection, and a scalar a list of one. The item must belong to an open value.
+// Open returns the item's value as a collection of the given kind, ready to be
+// changed. If an anchor shares the value, the item gets a copy of its own. Null
+// becomes an empty collection, and a scalar a list of one. The value that holds
+// the item must have been opened first.
 func (it *Item) Open(kind yaml.Kind) *Value {
 	old := it.value
 	if old.owned && old.kind == kind {
@@ -24,12 +25,15 @@ func (it *Item) Open(kind yaml.Kind) *Value {
 		v.spaced = len(v.items) > 1 && !slices.ContainsFunc(v.items[1:], func(it *Item) bool { return !startsBlank(it.above) })
 		v.flow = v.flow && (len(v.items) > 0 || kind == yaml.SequenceNode || v.tail != "")
 		if old.aliased {
+			if !it.alias {
+				it.keepBelow(commentsIn(old.props))
+			}
 			v.anchor, v.aliased, v.props = "", false, ""
 		}
 	case old.kind == yaml.ScalarNode && !old.null && kind == yaml.SequenceNode:
 		v.items = []*Item{{value: old, column: it.column}}
 	}
-	v.owned, it.value = true, v
+	v.owned, it.value, it.alias = true, v, false
 	return v
 }
 
@@ -44,11 +48,17 @@ func copyItems(items []*Item) []*Item {
 // Copy returns an item like it, for another place.
 func (it *Item) Copy() *Item { return new(*it) }
 
-// Set replaces the item's value, keeping its comment.
+// Set replaces the item's value, and keeps the comments.
 func (it *Item) Set(value *yaml.Node) {
 	old := it.value
-	it.value = NewValue(value)
+	it.keepBelow(it.innerComments())
+	it.value, it.alias = NewValue(value), false
 	it.value.quoteLike(old)
+}
+
+// keepBelow puts comments on lines of their own, indented under the item.
+func (it *Item) keepBelow(comments []string) {
+	it.below = indented(comments, it.column+2) + it.below
 }
 
 // quoteLike gives a new scalar the quotes of its neighbour or forerunner.
@@ -63,8 +73,8 @@ func (v *Value) quoteLike(other *Value) {
 	}
 }
 
-// Own returns the entry of v to change in place of it, which came from
-// [Value.Items]. One that is merged in gets an override.
+// Own takes an entry from [Value.Items], and returns one that can be changed.
+// For an entry that v merges in, that is a copy in v which overrides it.
 func (v *Value) Own(it *Item) *Item {
 	if slices.Contains(v.items, it) {
 		return it
@@ -74,26 +84,13 @@ func (v *Value) Own(it *Item) *Item {
 	}
 	override := it.Copy()
 	_, override.above = splitAbove(it.above)
+	override.orphans = nil
 	v.items = append(v.items, override)
 	return override
 }
 
 // Merges reports whether v merges in an entry with the given key.
 func (v *Value) Merges(key string) bool { return find(v.merged(), key) != nil }
-
-// unmerge writes out the merged entries of v, if one of them has the given key.
-func (v *Value) unmerge(key string) {
-	if !v.Merges(key) {
-		return
-	}
-	items := v.Items()
-	for i, it := range items {
-		if !slices.Contains(v.items, it) {
-			items[i] = it.Copy()
-		}
-	}
-	v.items = items
-}
 
 // Rename gives an entry of v another key.
 func (v *Value) Rename(it *Item, key string) {
@@ -106,60 +103,6 @@ func (v *Value) Rename(it *Item, key string) {
 	if !needsQuotes(old.text) {
 		it.key.quoteLike(old)
 	}
-}
-
-// Remove takes an item out of v. The comments right above an entry go with it;
-// others may speak of more than the item, and stay.
-func (v *Value) Remove(it *Item) {
-	if v.kind == yaml.MappingNode {
-		v.unmerge(it.Key())
-		it = v.Own(it)
-	}
-	i := slices.Index(v.items, it)
-	v.items = slices.Delete(v.items, i, i+1)
-	staying := it.above
-	if v.kind == yaml.MappingNode {
-		staying, it.above = splitAbove(it.above)
-	}
-	switch {
-	case i < len(v.items):
-		next := v.items[i]
-		if i == 0 || strings.Contains(staying, "#") || !startsBlank(next.above) {
-			next.above = next.adopt(staying, it) + trimBlankLines(next.above)
-		}
-		if i == 0 && v.flow && !strings.Contains(next.lead, "\n") {
-			next.lead = it.lead
-		}
-	case i > 0 && strings.Contains(staying, "#"):
-		v.items[i-1].below += v.items[i-1].adopt(strings.TrimRight(staying, "\n"), it)
-	}
-}
-
-// adopt shifts comment lines that were typed for another item to suit it.
-func (it *Item) adopt(lines string, from *Item) string {
-	return shift(lines, it.column-from.column, false)
-}
-
-// splitAbove cuts lines after the last blank one.
-func splitAbove(above string) (detached, attached string) {
-	lines := strings.Split(above, "\n")
-	for i := len(lines) - 1; i > 0; i-- {
-		if strings.TrimSpace(lines[i]) == "" {
-			detached = strings.Join(lines[:i+1], "\n")
-			break
-		}
-	}
-	return detached, above[len(detached):]
-}
-
-func startsBlank(above string) bool { return trimBlankLines(above) != above }
-
-func trimBlankLines(above string) string {
-	blank, _, found := strings.Cut(above, "#")
-	if !found {
-		return ""
-	}
-	return above[max(0, strings.LastIndexByte(blank, '\n')):]
 }
 
 // Insert adds an item to v: in its place if v is in order by its keys, and
@@ -176,7 +119,11 @@ func (v *Value) Insert(it *Item, compare func(a, b string) int) {
 }
 
 func (v *Value) insertAt(at int, it *Item) {
+	it.keepBelow(commentsIn(it.beforeComma))
 	it.lead, it.beforeComma = "", ""
+	if at == len(v.items) {
+		it.orphans, v.orphans = v.orphans, nil
+	}
 	if it.home == inFlow {
 		it.home = untyped
 	}
@@ -202,7 +149,8 @@ func (v *Value) insertAt(at int, it *Item) {
 	v.items = slices.Insert(v.items, at, it)
 }
 
-// takeLead puts an item between brackets on a line of its own if its neighbour is.
+// takeLead lays out a new item between brackets like its neighbour: on a line of
+// its own, or after a space.
 func (it *Item) takeLead(neighbour *Item, first bool) {
 	if strings.Contains(neighbour.lead, "\n") || first {
 		it.lead = shift(neighbour.lead, it.column-neighbour.column, true)
@@ -225,7 +173,7 @@ func (v *Value) Splice(it *Item, others []*Item) {
 		others[0].above = others[0].adopt(it.above, it) + others[0].above
 		it.above = ""
 		if last := others[len(others)-1]; last.comment == "" {
-			last.comment = it.comment
+			last.comment, it.comment = it.comment, ""
 		}
 	}
 	v.Remove(it)

@@ -98,6 +98,9 @@ func (f *File) text() string {
 	} else {
 		p.trivia(cmp.Or(f.Root.gap, "\n"), 0, true)
 		p.inline(root, 0, inBlock)
+		if len(root.items) == 0 {
+			p.orphans(root.orphans, 0, nil)
+		}
 	}
 	return strings.ReplaceAll(strings.TrimPrefix(p.out.String()+f.foot, "\n"), "\n", f.newline)
 }

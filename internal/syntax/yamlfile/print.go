@@ -34,8 +34,9 @@ func (p *printer) trivia(text string, delta int, beforeToken bool) {
 	p.out.WriteString(shift(text, delta, beforeToken))
 }
 
-// shift moves all lines but the first right by delta. Comments at the margin
-// stay there, and so do blank lines, but for a last one that indents a token.
+// shift moves all lines but the first right by delta. Blank lines and comments
+// at the margin stay as they are. If a token follows text, the last line is that
+// token's indent, and moves although it is blank.
 func shift(text string, delta int, beforeToken bool) string {
 	if delta == 0 || !strings.Contains(text, "\n") {
 		return text
@@ -54,7 +55,7 @@ func spaces(n int) string { return strings.Repeat(" ", max(n, 0)) }
 
 func (p *printer) isAlias(v *Value) bool { return v.anchor != "" && p.defined[v.anchor] == v }
 
-// item writes it from its key to its comment, or to the end of its block.
+// item writes an item from its key to its comment, or to the end of its block.
 func (p *printer) item(it *Item, column int, where layout, comma bool) {
 	v, delta := it.value, column-it.column
 	block := where == inBlock && v.isBlock() && !p.isAlias(v)
@@ -78,8 +79,11 @@ func (p *printer) item(it *Item, column int, where layout, comma bool) {
 	}
 	if v.props != "" || !bare && !block {
 		p.trivia(gap, delta, true)
-	} else if bare && where == inFlow && !asTyped {
-		p.token(" {}", column)
+	} else {
+		if bare && where == inFlow && !asTyped {
+			p.token(" {}", column)
+		}
+		p.trivia(strings.TrimRight(gap, blanks+"\n"), delta, false) // its comments, if any
 	}
 	if block {
 		p.define(v, column, false)
@@ -88,11 +92,26 @@ func (p *printer) item(it *Item, column int, where layout, comma bool) {
 		return
 	}
 	p.inline(v, column, where)
-	if comma {
+	if comma || strings.Contains(it.beforeComma, "#") {
 		p.trivia(it.beforeComma, delta, true)
+	}
+	if comma {
 		p.token(",", column)
 	}
 	p.trivia(it.comment, 0, false)
+	if len(v.items) == 0 {
+		p.orphans(v.orphans, column+p.step, nil)
+	}
+}
+
+// orphans writes comments on lines of their own. A blank line at their end is
+// only there to part them from next, which may be nil or bring its own.
+func (p *printer) orphans(comments []string, column int, next *Item) {
+	text := indented(comments, column)
+	if next == nil || startsBlank(next.above) {
+		text = strings.TrimRight(text, "\n")
+	}
+	p.trivia(text, 0, false)
 }
 
 // define writes the anchor and tag of v.
@@ -122,6 +141,7 @@ func (p *printer) block(v *Value, outer int, afterDash bool) {
 func (p *printer) items(v *Value, column int, afterDash bool) {
 	for i, it := range v.items {
 		delta := column - it.column
+		p.orphans(it.orphans, column, it)
 		p.trivia(it.above, delta, false)
 		if i == 0 && afterDash && it.home == inBlock && !strings.Contains(it.lead, "\n") {
 			p.trivia(it.lead, 0, true)
@@ -129,8 +149,9 @@ func (p *printer) items(v *Value, column int, afterDash bool) {
 			p.trivia("\n"+spaces(column), 0, true)
 		}
 		p.item(it, column, inBlock, false)
-		p.trivia(it.below, delta, false)
+		p.trivia(it.below+it.closing, delta, false)
 	}
+	p.orphans(v.orphans, column, nil)
 }
 
 // inline writes v as a scalar, an alias, or between brackets.
@@ -159,6 +180,7 @@ func (p *printer) flow(v *Value, column int) {
 		if it.home == inBlock {
 			delta += p.step
 		}
+		p.orphans(it.orphans, column+p.step, it)
 		if it.home == inFlow || strings.Contains(it.above, "#") {
 			p.trivia(it.above, delta, false)
 		} else if !v.flow {
@@ -167,9 +189,14 @@ func (p *printer) flow(v *Value, column int) {
 		if i > 0 && !p.inComment && it.home != inFlow {
 			lead = cmp.Or(lead, " ")
 		}
-		p.trivia(lead, delta, true)
+		if !p.inComment || strings.Contains(lead, "\n") {
+			p.trivia(lead, delta, true)
+		}
 		p.item(it, column, inFlow, i < len(v.items)-1 || v.trailingComma)
-		p.trivia(it.below, delta, false)
+		p.trivia(it.below+it.closing, delta, false)
+	}
+	if len(v.items) > 0 {
+		p.orphans(v.orphans, column+p.step, nil)
 	}
 	p.trivia(v.tail, column-v.column, true)
 	p.token(closing, column)

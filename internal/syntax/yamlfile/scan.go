@@ -99,11 +99,30 @@ func (s *scanner) commentsUnder(column int) string {
 	return s.take(taken)
 }
 
-// value scans n, which is in or is the block item at column. It leaves the gap
-// before the value, and the comment before a block, in holder.
+// closingComments takes the comment lines at column that follow at once, as
+// "# end" would. If an item at that column comes right after them, they are
+// about that item instead, and nothing is taken.
+func (s *scanner) closingComments(column int) string {
+	taken := 0
+	for rest := s.rest(); strings.HasPrefix(rest, "\n"); rest = s.rest()[taken:] {
+		line := rest[1 : 1+until(rest[1:], "\n")]
+		content := strings.TrimLeft(line, blanks)
+		if content == "" || len(line)-len(content) < column {
+			break
+		}
+		if content[0] != '#' {
+			return ""
+		}
+		taken += 1 + len(line)
+	}
+	return s.take(taken)
+}
+
+// value scans n, the value of holder. column is that of the nearest block item
+// round n. The gap before the value, and the comment before a block, go to holder.
 func (s *scanner) value(n *yaml.Node, holder *Item, column int) *Value {
 	if n.Kind == yaml.AliasNode {
-		holder.gap = s.trivia()
+		holder.gap, holder.alias = s.trivia(), true
 		s.expect("*"+n.Value, n)
 		s.anchors[n.Alias].aliased = true
 		return s.anchors[n.Alias]
@@ -161,6 +180,7 @@ func (s *scanner) block(n *yaml.Node, v *Value, outer int) {
 			it.comment = s.lineEnd()
 		}
 		it.below = s.commentsUnder(it.column)
+		it.closing = s.closingComments(it.column)
 		v.items = append(v.items, it)
 	}
 }

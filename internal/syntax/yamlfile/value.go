@@ -32,8 +32,10 @@ type Value struct {
 	trailingComma bool
 	tail          string // before the closing bracket
 	column        int    // of the block item that it was typed in
+	// orphans are the comments of removed items, which now follow the last one.
+	orphans []string
 
-	owned  bool // by one item, which has opened it
+	owned  bool // one item has opened it, and no other shares it
 	spaced bool // with a blank line between its items
 }
 
@@ -42,23 +44,26 @@ const usualIndent = -1
 // An Item is an entry of a mapping or an element of a list, with its comments.
 // Its parts, in the order of the text, are:
 //
-//	above lead key colon gap value beforeComma , comment below
+//	orphans above lead key colon gap value beforeComma , comment below closing
 //
-// but for a block value, which follows the comment.
+// A block value is the exception: it follows the comment.
 type Item struct {
 	// Line and Column are those of the key, as in [yaml.Node].
 	Line, Column int
 
-	above       string // blank and comment lines, each led by its newline
-	lead        string // the space before the item, with its newline if it starts a line
+	orphans     []string // the comments of removed items that stood before it
+	above       string   // blank and comment lines, each led by its newline
+	lead        string   // the space before the item, with its newline if it starts a line
 	key         *Value
 	merge       bool
 	colon       string // with any space before it
 	gap         string
 	value       *Value
+	alias       bool // the value was typed as an alias
 	beforeComma string
 	comment     string // the rest of the line
 	below       string // comment lines that are indented under the item
+	closing     string // comment lines right under it that are not about the next item
 
 	column int    // of the item, or in brackets of the block item round it
 	home   layout // how it was typed
@@ -73,7 +78,8 @@ const (
 	inFlow
 )
 
-// NewValue returns n, which has no aliases, in no layout but its flow style.
+// NewValue returns n as a Value. It must have no aliases, and of its layout only
+// the choice between brackets and a block is kept.
 func NewValue(n *yaml.Node) *Value {
 	v := &Value{kind: n.Kind, flow: n.Style&yaml.FlowStyle != 0, indent: usualIndent}
 	switch n.Kind {
