@@ -57,6 +57,7 @@ func (c *checker) checkChildren(parent *Node, path Path, level int, ignored bool
 			c.errorf(n.Pos, `%q is listed, but "ignore" covers it; remove it from the tree, or narrow the pattern`, path)
 		}
 		c.checkName(n)
+		c.checkAllowlistSize(n.Settings)
 		c.record(n, path)
 		c.checkChildren(n, path, level, ignored)
 	}
@@ -75,6 +76,15 @@ func (c *checker) checkName(n *Node) {
 		c.errorf(n.Pos, "this %s has no name; give it one", n.Kind.Noun())
 	case rules.Name != nil && !rules.Name.MatchString(n.Name):
 		c.errorf(n.Pos, "%q is not a valid %s name; use %s", n.Name, n.Kind.Noun(), rules.NameHint)
+	}
+}
+
+func (c *checker) checkAllowlistSize(s Settings) {
+	if s.Allowlist == nil {
+		return
+	}
+	if room := c.tree.AllowlistRoom(s); len(s.Allowlist) > room {
+		c.errorf(s.Positions[KeyAllowlist], `the allowlist has %d entries, and the limit is %d; join some into wider ranges, or raise "max_allowlist" under "limits" if the service allows more`, len(s.Allowlist), room)
 	}
 }
 

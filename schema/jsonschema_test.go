@@ -84,12 +84,17 @@ func TestEverySettingIsAKeyThatRoundTrips(t *testing.T) {
 	lenient := *services[0]
 	lenient.Settings = anySettings{}
 	samples := map[reflect.Kind]string{reflect.String: "X", reflect.Int: "1", reflect.Pointer: "true", reflect.Slice: "[x]", reflect.Map: "{}"}
+	structured := map[string]string{"allowlist": "[192.0.2.0/24]", "backups": "{retention_days: 7}", "maintenance_window": "{start: Sun 02:00, hours: 6}"}
 	for field := range reflect.TypeFor[schema.Settings]().Fields() {
 		key, _, _ := strings.Cut(field.Tag.Get("json"), ",")
 		if key == "-" {
 			continue
 		}
-		line := "    " + key + ": " + samples[field.Type.Kind()] + "\n"
+		sample, ok := structured[key]
+		if !ok {
+			sample = samples[field.Type.Kind()]
+		}
+		line := "    " + key + ": " + sample + "\n"
 		tree, err := schema.LoadFS(oneFile(cockroachHead+"clusters:\n  first-db:\n"+line), "t.yaml", &lenient)
 		if err != nil {
 			t.Fatal(err)

@@ -76,6 +76,8 @@ func (r *Rules) hasKey(kind Kind, key string) bool {
 		return r.inProject()
 	case "organization":
 		return !r.inProject()
+	case "networks", "max_allowlist":
+		return r.Settings != nil
 	case "grants":
 		return kind != Organization || !r.inProject()
 	}

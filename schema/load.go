@@ -52,12 +52,13 @@ type loader struct {
 	dir   fs.FS
 	root  *source
 
-	sources map[string]*source // by path in dir; nil if unreadable
-	roles   map[string]string  // canonical names, by [spelling.Role]
-	teams   map[string]*team
+	sources  map[string]*source // by path in dir; nil if unreadable
+	roles    map[string]string  // canonical names, by [spelling.Role]
+	teams    map[string]*team
+	networks map[string]*network
 
 	bytes, values, includes, patterns int // used so far
-	teamDepth                         int
+	listDepth                         int // of the teams or networks being expanded
 	mistakes                          map[Diagnostic]bool
 	// stopped is set once a limit is passed. Nothing more is read or reported.
 	stopped bool

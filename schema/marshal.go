@@ -34,6 +34,7 @@ func Marshal(tree *Tree) ([]byte, error) {
 	addText(top, "actor", string(tree.Actor))
 	addFilled(top, "limits", limitsNode(tree))
 	addFilled(top, "teams", listsNode(tree.Teams))
+	addFilled(top, "networks", networksNode(tree.Networks))
 	addFilled(top, "rules", treeRulesNode(tree.Root.TreeRules))
 	if tree.ManagesRootGrants {
 		add(top, "grants", grantsNode(tree.Root.Grants))
@@ -145,6 +146,14 @@ func listsNode(lists map[string][]Principal) *yaml.Node {
 	mapping := yamlfile.Mapping(0)
 	for _, key := range slices.Sorted(maps.Keys(lists)) {
 		add(mapping, key, yamlfile.List(sortedSet(lists[key])))
+	}
+	return mapping
+}
+
+func networksNode(networks map[string]Allowlist) *yaml.Node {
+	mapping := yamlfile.Mapping(0)
+	for _, name := range slices.Sorted(maps.Keys(networks)) {
+		add(mapping, name, entriesNode(networks[name]))
 	}
 	return mapping
 }

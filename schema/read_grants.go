@@ -148,15 +148,15 @@ func (l *loader) members(name string, use Position) []Principal {
 	case t.expanding:
 		l.errorf(use, "this makes team %q a member of itself; remove it", name)
 		return nil
-	case l.teamDepth > yamlfile.MaxNesting:
+	case l.listDepth > yamlfile.MaxNesting:
 		l.stopf(use, "teams are nested more than %d deep; list the members directly", yamlfile.MaxNesting)
 	case !t.expanded:
 		t.expanding = true
-		l.teamDepth++
+		l.listDepth++
 		for _, item := range yamlfile.Items(t.Value) {
 			t.members = append(t.members, l.expand(t.file, item)...)
 		}
-		l.teamDepth--
+		l.listDepth--
 		t.members, t.expanding, t.expanded = sortedSet(t.members), false, true
 	}
 	return t.members

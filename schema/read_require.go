@@ -29,7 +29,9 @@ func (l *loader) readRequirements(section field) []Requirement {
 		switch {
 		case !known:
 			l.errorf(f.pos(), "unknown setting %q; %s", f.Name(), settingHint(f.Name()))
-		case !hasParts(f.shape):
+		case setting.key == KeyAllowlist:
+			all = append(all, l.readRequiredRanges(f))
+		case !hasParts(f):
 			all = append(all, l.readChoices(Requirement{Key: setting.key}, f, f))
 		case len(f.entries()) == 0:
 			l.errorf(f.pos(), "%q must be %s", f.Name(), f.shape.Title)
@@ -47,9 +49,28 @@ func clusterShape() *jsonschema.Schema {
 	return treeShape().Properties["clusters"].Ref.AdditionalProperties.(*jsonschema.Schema).Ref
 }
 
-// hasParts reports whether a setting can only be written as a mapping.
-func hasParts(shape *jsonschema.Schema) bool {
-	return slices.Contains(shape.Types, "object") && !slices.Contains(shape.Types, "string")
+// hasParts reports whether a setting is required key by key: it can only be a
+// mapping, or it is written as one whose keys are fixed.
+func hasParts(f field) bool {
+	return slices.Contains(f.shape.Types, "object") && !slices.Contains(f.shape.Types, "string") ||
+		len(f.shape.Properties) > 0 && len(f.entries()) > 0
+}
+
+// readRequiredRanges reads the ranges that every entry of an allowlist must lie
+// within. "*" is all addresses, which asks only that the list be written.
+func (l *loader) readRequiredRanges(f field) Requirement {
+	r := Requirement{Key: KeyAllowlist}
+	switch {
+	case yamlfile.Trim(f.text()) == "*":
+		r.Choices = []string{"0.0.0.0/0"}
+	case slices.ContainsFunc(yamlfile.Items(f.Value), func(n *yaml.Node) bool { return len(yamlfile.Entries(n)) > 0 }):
+		l.errorf(f.pos(), "%q must be the ranges that every entry lies within, such as [203.0.113.0/24, network:NAME]", f.Name())
+	case l.fits(f):
+		for _, e := range l.readEntries(f) {
+			r.Choices = append(r.Choices, e.CIDR.String())
+		}
+	}
+	return r
 }
 
 func settingHint(typed string) string {
@@ -93,11 +114,19 @@ func (l *loader) readChoices(r Requirement, setting, f field) Requirement {
 	return r
 }
 
+var otherHalfOfWindow = map[string][]*yaml.Node{
+	"start": {yamlfile.Plain("hours"), yamlfile.Plain("24")},
+	"hours": {yamlfile.Plain("start"), yamlfile.Plain("Mon 00:00")},
+}
+
 // readValue returns the canonical spelling of a choice that is no pattern.
 func (l *loader) readValue(r Requirement, setting, choice field) []string {
 	if r.Part != "" {
 		whole := yamlfile.Mapping(0)
 		whole.Content = []*yaml.Node{choice.Key, choice.Value}
+		if r.Key == KeyMaintenanceWindow { // half a window cannot be read, so any other half is added
+			whole.Content = append(whole.Content, otherHalfOfWindow[r.Part]...)
+		}
 		setting.Value = whole
 	} else {
 		setting.Value = choice.Value

@@ -33,6 +33,9 @@ func (l *loader) readTree(services []*Rules) {
 	if i := slices.IndexFunc(fields, func(f field) bool { return f.Name() == "teams" }); i >= 0 {
 		l.readTeams(fields[i])
 	}
+	if i := slices.IndexFunc(fields, func(f field) bool { return f.Name() == "networks" }); i >= 0 {
+		l.readNetworks(fields[i])
+	}
 	for _, f := range fields {
 		l.readTopField(f)
 	}
@@ -107,7 +110,7 @@ func (l *loader) readTopField(f field) {
 }
 
 func (l *Limits) byKey() map[string]*int {
-	return map[string]*int{"max_depth": &l.Depth, "max_folders": &l.Folders, "max_children": &l.Children, "max_removals": &l.Removals}
+	return map[string]*int{"max_depth": &l.Depth, "max_folders": &l.Folders, "max_children": &l.Children, "max_removals": &l.Removals, "max_allowlist": &l.Allowlist}
 }
 
 // word returns a value in which spaces mean nothing, and which cannot be empty.

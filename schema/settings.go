@@ -31,6 +31,12 @@ type Settings struct {
 	NetworkVisibility string `json:"network_visibility,omitzero"`
 	CIDRRange         string `json:"cidr_range,omitzero"`
 
+	// These are the separate settings; see [KeyAllowlist]. An Allowlist that is
+	// empty and not nil admits nobody.
+	Allowlist         Allowlist          `json:"allowlist,omitzero"`
+	Backups           *Backups           `json:"backups,omitzero"`
+	MaintenanceWindow *MaintenanceWindow `json:"maintenance_window,omitzero"`
+
 	// Variant names the sort of a live cluster whose size no file can set, such
 	// as "virtual". It is empty for all others.
 	Variant string `json:"-"`

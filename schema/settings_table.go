@@ -21,24 +21,33 @@ type settingKey struct {
 }
 
 // settingKeys are in the order in which files and plans list them.
-var settingKeys = []settingKey{
-	scalar("plan", choice, func(s *Settings) *string { return &s.Plan }),
-	scalar("edition", choice, func(s *Settings) *string { return &s.Edition }),
-	scalar("cloud", choice, func(s *Settings) *string { return &s.Cloud }),
-	{"regions", (*loader).readRegions, regionsNode, regionsTexts},
-	scalar("primary_region", word, func(s *Settings) *string { return &s.PrimaryRegion }),
-	byRegion(scalar("vcpus", count, func(s *Settings) *int { return &s.VCPUs }), func(r Region) string { return numberText(r.VCPUs) }),
-	scalar("request_unit_limit", count, func(s *Settings) *int { return &s.RequestUnitLimit }),
-	scalar("storage_mib_limit", count, func(s *Settings) *int { return &s.StorageMiBLimit }),
-	scalar("upgrade_type", choice, func(s *Settings) *string { return &s.UpgradeType }),
-	neverCompared(scalar("open_ip_allowlist", onOff, func(s *Settings) **bool { return &s.OpenIPAllowlist })),
-	byRegion(scalar("machine_type", word, func(s *Settings) *string { return &s.MachineType }), func(r Region) string { return r.MachineType }),
-	scalar("storage_gib", count, func(s *Settings) *int { return &s.StorageGiB }),
-	scalar("disk_iops", count, func(s *Settings) *int { return &s.DiskIOPS }),
-	scalar("network_visibility", choice, func(s *Settings) *string { return &s.NetworkVisibility }),
-	scalar("cidr_range", word, func(s *Settings) *string { return &s.CIDRRange }),
-	scalar("delete_protection", onOff, func(s *Settings) **bool { return &s.DeleteProtection }),
-	{"labels", (*loader).readLabels, labelsNode, labelsTexts},
+var settingKeys []settingKey
+
+// The table cannot be its variable's initial value, because some of its readers
+// look keys up in it.
+func init() {
+	settingKeys = []settingKey{
+		scalar("plan", choice, func(s *Settings) *string { return &s.Plan }),
+		scalar("edition", choice, func(s *Settings) *string { return &s.Edition }),
+		scalar("cloud", choice, func(s *Settings) *string { return &s.Cloud }),
+		{"regions", (*loader).readRegions, regionsNode, regionsTexts},
+		scalar("primary_region", word, func(s *Settings) *string { return &s.PrimaryRegion }),
+		byRegion(scalar("vcpus", count, func(s *Settings) *int { return &s.VCPUs }), func(r Region) string { return numberText(r.VCPUs) }),
+		scalar("request_unit_limit", count, func(s *Settings) *int { return &s.RequestUnitLimit }),
+		scalar("storage_mib_limit", count, func(s *Settings) *int { return &s.StorageMiBLimit }),
+		scalar("upgrade_type", choice, func(s *Settings) *string { return &s.UpgradeType }),
+		neverCompared(scalar("open_ip_allowlist", onOff, func(s *Settings) **bool { return &s.OpenIPAllowlist })),
+		byRegion(scalar("machine_type", word, func(s *Settings) *string { return &s.MachineType }), func(r Region) string { return r.MachineType }),
+		scalar("storage_gib", count, func(s *Settings) *int { return &s.StorageGiB }),
+		scalar("disk_iops", count, func(s *Settings) *int { return &s.DiskIOPS }),
+		scalar("network_visibility", choice, func(s *Settings) *string { return &s.NetworkVisibility }),
+		scalar("cidr_range", word, func(s *Settings) *string { return &s.CIDRRange }),
+		scalar("delete_protection", onOff, func(s *Settings) **bool { return &s.DeleteProtection }),
+		{"labels", (*loader).readLabels, labelsNode, labelsTexts},
+		{KeyAllowlist, (*loader).readAllowlist, allowlistNode, allowlistTexts},
+		{KeyBackups, (*loader).readBackups, backupsNode, backupsTexts},
+		{KeyMaintenanceWindow, (*loader).readWindow, windowNode, windowTexts},
+	}
 }
 
 // A scalarType is how a single value is read, shown and written.

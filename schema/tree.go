@@ -26,9 +26,11 @@ type Tree struct {
 	// ManagesRootGrants tells an absent top-level grants key from an empty one.
 	ManagesRootGrants bool
 	// Teams are the named lists. Grants already hold their members.
-	Teams   map[string][]Principal
-	Ignore  Ignore
-	Destroy []Doomed
+	Teams map[string][]Principal
+	// Networks are the named lists of ranges. Allowlists already hold their entries.
+	Networks map[string]Allowlist
+	Ignore   Ignore
+	Destroy  []Doomed
 
 	// Files lists the root file, then its includes, as slash-separated paths
 	// relative to the root file's folder.
@@ -152,4 +154,6 @@ type Limits struct {
 	Folders  int // folders in all
 	Children int // objects directly in one parent
 	Removals int // deletions and revocations in one plan
+	// Allowlist, if not zero, raises the service's limit on the entries of one allowlist.
+	Allowlist int
 }

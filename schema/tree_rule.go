@@ -39,6 +39,7 @@ type Requirement struct {
 	// is the key inside, such as a label's name.
 	Key, Part string
 	// Choices are values and patterns, sorted. Each of the setting's values must fit one.
+	// For an allowlist they are ranges, which together must cover each entry.
 	Choices []string
 }
 
@@ -62,6 +63,17 @@ func (r Requirement) Values(s *Settings) (values []string, isSet bool) {
 			values = append(values, region.Name)
 		}
 		return values, len(values) > 0
+	case KeyAllowlist:
+		for _, e := range s.Allowlist {
+			values = append(values, e.CIDR.String())
+		}
+		return values, s.Allowlist != nil
+	case KeyBackups:
+		return s.Backups.part(r.Part)
+	case KeyMaintenanceWindow:
+		if r.Part != "" {
+			return partOf(windowNode(s), r.Part)
+		}
 	case "open_ip_allowlist": // it has no text in the table, as it is never compared
 		return []string{switchText(s.OpenIPAllowlist)}, s.OpenIPAllowlist != nil
 	}
@@ -72,6 +84,12 @@ func (r Requirement) Values(s *Settings) (values []string, isSet bool) {
 
 // Allows reports whether one of the setting's values meets the requirement.
 func (r Requirement) Allows(value string) bool {
+	switch {
+	case r.Key == KeyAllowlist:
+		return liesWithin(value, r.Choices)
+	case r.Key == KeyMaintenanceWindow && value == noWindow: // which "*" must not let pass
+		return slices.Contains(r.Choices, noWindow)
+	}
 	return slices.ContainsFunc(r.Choices, func(choice string) bool { return wildcard.Match(choice, value) })
 }
 

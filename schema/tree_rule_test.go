@@ -105,6 +105,7 @@ func TestEverySettingCanBeRequired(t *testing.T) {
 		"request_unit_limit": "unlimited", "storage_mib_limit": "100", "upgrade_type": "MANUAL", "open_ip_allowlist": "false",
 		"machine_type": "n2-standard-4", "storage_gib": "100", "disk_iops": "3000", "network_visibility": "PRIVATE",
 		"cidr_range": "172.28.0.0/14", "delete_protection": "true", "labels": "{tier: gold}",
+		"allowlist": "192.0.2.0/24", "backups": "{retention_days: 90}", "maintenance_window": "{start: Sun 02:00, hours: 6}",
 	}
 	for _, key := range propertiesOf(t, "cluster") {
 		if strings.Contains(" id name moved_from grants ", " "+key+" ") {

@@ -1,4 +1,4 @@
-// Package spelling knows the ways to type a role, team or path in a tree file,
+// Package spelling knows the ways to type a role, team, network or path in a tree file,
 // for those who read one and those who edit one.
 package spelling
 
@@ -15,7 +15,12 @@ func Role(typed string) string {
 }
 
 // Team returns the NAME in "team:NAME".
-func Team(typed string) (name string, ok bool) {
+func Team(typed string) (name string, ok bool) { return named("team", typed) }
+
+// Network returns the NAME in "network:NAME".
+func Network(typed string) (name string, ok bool) { return named("network", typed) }
+
+func named(sort, typed string) (name string, ok bool) {
 	prefix, name, ok := strings.Cut(typed, ":")
-	return yamlfile.Trim(name), ok && strings.EqualFold(yamlfile.Trim(prefix), "team")
+	return yamlfile.Trim(name), ok && strings.EqualFold(yamlfile.Trim(prefix), sort)
 }
