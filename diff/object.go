@@ -15,6 +15,9 @@ type Object struct {
 	// Temporary is true for a holding folder that an interrupted apply left.
 	// Neither deleting it nor returning its contents counts as a change.
 	Temporary bool
+	// CreatorRole is the role that the service will give on a new object to
+	// whoever creates it, if the plan foresees one. It is not among the Rights.
+	CreatorRole string
 }
 
 // A State is an object's place and grants at one time.

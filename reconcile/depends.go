@@ -46,6 +46,9 @@ type history struct {
 	revoked rightSet
 	exits   []exit
 	lapses  []lapse
+	// grantSlots has the room under each of the rules' GrantLimits.
+	grantSlots []*slots
+	ownership
 }
 
 // An exit is a step that took objects out from under a node.
@@ -172,6 +175,7 @@ func (p *planner) recordRename(s *Step, n *node, name string) {
 func (p *planner) recordMove(s *Step, n, dest *node, name string) {
 	p.recordDeparture(s, n, dest)
 	p.recordArrival(s, n, dest, name)
+	s.dependOn(n.adminSteps...)
 	if p.rules.BusyMoves {
 		dest.place.write(s)
 	}
@@ -223,6 +227,10 @@ func (p *planner) recordDeparture(s *Step, n, dest *node) {
 func (p *planner) recordGrant(s *Step, n *node, r *right) {
 	s.dependOn(n.createdBy)
 	n.grantGuard(r).write(s)
+	p.takeGrantSlots(s, n, r)
+	if p.rules.HidesMembers != nil && r.mayManage() {
+		n.adminSteps = append(n.adminSteps, s.Number)
+	}
 	if r.Principal != p.actor.name {
 		n.awaitExits(s, r.leaksTo)
 	}
@@ -233,6 +241,7 @@ func (p *planner) recordGrant(s *Step, n *node, r *right) {
 
 func (p *planner) recordRevocation(s *Step, n *node, r *right) {
 	n.grantGuard(r).write(s)
+	p.releaseGrantSlots(s, n, r)
 	n.revoked = n.revoked.with(r)
 	if r.role.Essential {
 		s.dependOn(p.essentialGrants...)

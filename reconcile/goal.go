@@ -38,6 +38,7 @@ func (m *model) checkGoal() []schema.Finding {
 		}
 	}
 	for _, n := range m.nodes {
+		breaches = append(breaches, m.checkGrantLimits(n)...)
 		if inside := children[n]; len(inside) > m.limits.Children && firstStrayIn(inside) != nil {
 			breaches = append(breaches, schema.CodeIllegalEndState.Block(schema.Position{}, "%s would have %d children%s, and max_children is %d",
 				n.ref().Describe(), len(inside), unlistedAmong(inside), m.limits.Children))

@@ -16,6 +16,9 @@ const (
 	tooBig        rule = "the limit on the size of a move"
 	notEmpty      rule = "the rule that only an empty folder can be deleted"
 	leaks         rule = "access that it would leak"
+	policyFull    rule = "the limit on the grants of one object"
+	locksOut      rule = "the way in that it may take from the actor"
+	ownerless     rule = "the need to keep an owner"
 	interrupts    rule = "lasting access that it would interrupt"
 )
 
@@ -68,6 +71,9 @@ func (p *planner) obstacleTo(t *task) *obstacle {
 	case schema.ActionGrant:
 		return p.obstacleToGranting(n, t.right)
 	case schema.ActionRevoke:
+		if o := p.obstacleToDisowning(t); o != nil {
+			return o
+		}
 		if lapse, ok := firstLapse(exposedByRevoking(n, t.right)); ok {
 			return interruption(lapse, nil)
 		}
@@ -79,6 +85,9 @@ func (p *planner) obstacleTo(t *task) *obstacle {
 func (p *planner) obstacleToGranting(n *node, r *right) *obstacle {
 	if !n.exists {
 		return &obstacle{rule: missingParent, after: n.task}
+	}
+	if o := p.obstacleOfGrantLimits(n, r); o != nil {
+		return o
 	}
 	// The actor is exempt from the leak rule. It may need its new role to move
 	// away the very objects that the role would leak to.

@@ -27,6 +27,8 @@ func Order(d *diff.Diff) *Plan {
 		plan.Report(obstacles...)
 		return plan
 	}
+	p.endStandIns()
+	p.warnOfOwnerless()
 	p.reportMissingRoles()
 	p.reportLockout()
 	plan.Duration = duration(plan.Steps, p.rules)
@@ -46,6 +48,8 @@ type planner struct {
 	folderDeleted signal
 	// detours are those taken so far. None is taken twice, so that planning ends.
 	detours map[detour]bool
+	// standIns are the objects that the actor has made itself an owner of.
+	standIns []*node
 
 	ledger
 }
@@ -132,6 +136,7 @@ func (p *planner) do(t *task) {
 	case schema.ActionCreate:
 		p.create(t.node, t.node.goal.parent, t.node.After.Name, t.Change)
 	default:
+		p.grantAdminsBeforeMoving(t.node, t.node.goal.parent)
 		p.relocate(t.node, t.node.goal.parent, t.node.After.Name, "")
 	}
 	p.finish(t)
@@ -144,9 +149,13 @@ func (p *planner) finish(t *task) {
 
 func explain(cycle []wait) schema.Finding {
 	var parts []string
+	advice := "make room first, or split the change in two"
 	for _, w := range cycle {
+		if w.rule == ownerless {
+			advice = "name an actor that can stand in as the owner, or split the change in two"
+		}
 		parts = append(parts, fmt.Sprintf("%s is held up by %s", w.task.node.describe(), w.rule))
 	}
 	return schema.CodeNoOrder.Block(schema.Position{},
-		"found no legal order: %s, with no place to park anything meanwhile; make room first, or split the change in two", strings.Join(parts, ", and "))
+		"found no legal order: %s, with no place to park anything meanwhile; %s", strings.Join(parts, ", and "), advice)
 }

@@ -15,9 +15,11 @@ func (p *planner) breakCycle(cycle []wait) bool {
 	for _, remedy := range []func(wait) bool{
 		p.freeName,
 		p.parkHarmlessly,
+		p.standIn,
 		p.acceptInterruption,
 		p.parkInAncestor,
 		p.splitMove,
+		p.riskLockout,
 	} {
 		if slices.ContainsFunc(cycle, remedy) {
 			return true
@@ -120,7 +122,11 @@ func (p *planner) settledSpot(n, from *node) (*node, *obstacle) {
 	return nil, nil
 }
 
-func (n *node) canHold(child *node) bool { return slices.Contains(child.rules.Parents, n.Kind) }
+func (n *node) canHold(child *node) bool {
+	return !n.isForeign() && slices.Contains(child.rules.Parents, n.Kind)
+}
+
+func (n *node) isForeign() bool { return n.Live != nil && n.Live.Foreign }
 
 func (p *planner) park(n, spot *node, name, reason string) {
 	p.relocate(n, spot, name, reason)

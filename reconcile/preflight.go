@@ -61,6 +61,9 @@ func (a *actor) holds(at moment, n *node, roles []string) (grant reach, ok bool)
 // authorize checks s against the roles that the actor holds at this point on
 // each of the scopes, and ties s to the steps that give and take those roles.
 func (p *planner) authorize(s *Step, scopes ...*node) {
+	if p.rules.HidesMembers != nil {
+		recordUse(s, scopes)
+	}
 	// An offline plan cannot know the actor's roles: the files need not list them.
 	if p.actor.name == "" || p.plan.Offline {
 		return

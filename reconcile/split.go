@@ -16,9 +16,13 @@ func (p *planner) splitMove(w wait) bool {
 	if w.rule != tooBig || w.from == nil {
 		return false
 	}
-	for spot := range now.chain(w.from.now.parent) {
-		if spot.canHold(w.from) && spot.isStill() {
-			return p.shrink(w.from, spot)
+	// A folder in someone else's user folder has no ancestor that can take its
+	// pieces. They then wait at its destination, whose grants they will get anyway.
+	for _, parent := range []*node{w.from.now.parent, w.from.goal.parent} {
+		for spot := range now.chain(parent) {
+			if spot.canHold(w.from) && spot.isStill() {
+				return p.shrink(w.from, spot)
+			}
 		}
 	}
 	return false
@@ -82,7 +86,7 @@ func (n *node) canBeTakenOut() bool {
 	if n.isPlaced() {
 		// It will wait in a holding folder, whose name contains the id of the folder
 		// to return to. A folder that this plan creates has no id yet.
-		return n.rules.Movable && !n.Ignored && n.Live != nil && n.now.parent.Live != nil
+		return n.rules.Movable && !n.Ignored && !n.isForeign() && n.Live != nil && n.now.parent.Live != nil
 	}
 	return n.isParkable()
 }

@@ -81,6 +81,7 @@ func (p *planner) revoke(t *task) {
 	s := p.begin(n, t.Change)
 	p.authorize(s, n)
 	p.recordRevocation(s, n, t.right)
+	p.recordDisowning(s, t)
 	p.startInterruptions(s, exposedByRevoking(n, t.right))
 	n.now.rights = n.now.rights.without(t.right)
 }
@@ -94,7 +95,8 @@ func (p *planner) relocate(n, parent *node, name, reason string) {
 		travelling := n.temporaryName()
 		switch {
 		case name == travelling || n.name == travelling:
-		case n.isPinned() && p.namesake(n, here, name) == nil:
+		// What else a foreign folder holds is not known, so no name there is sure to be free.
+		case n.isPinned() && !here.isForeign() && p.namesake(n, here, name) == nil:
 			travelling = name
 		case n.isPinned() && p.namesake(n, parent, n.name) == nil:
 			travelling = n.name

@@ -16,6 +16,10 @@ type task struct {
 	node  *node
 	right *right // for a grant or a revocation
 
+	// closesWayIn marks the revocation of a role that the actor may be working
+	// with, and risksLockout one that cannot wait for another to take its place.
+	closesWayIn, risksLockout bool
+
 	rank         int
 	done, queued bool
 	finished     signal
@@ -37,6 +41,7 @@ const (
 	deleting
 	granting
 	disempowering
+	closingWaysIn
 )
 
 func (p *planner) phase(t *task) phase {
@@ -46,6 +51,8 @@ func (p *planner) phase(t *task) phase {
 		return empowering
 	case t.Action == schema.ActionGrant:
 		return granting
+	case t.closesWayIn:
+		return closingWaysIn
 	case t.Action == schema.ActionRevoke && reliedOn:
 		return disempowering
 	case t.Action == schema.ActionRevoke:
@@ -70,6 +77,7 @@ func (p *planner) addTasks(changes []diff.Change) {
 				t.node.grantTasks = map[*right]*task{}
 			}
 			t.node.grantTasks[t.right] = t
+			p.noteOwnership(t)
 		case schema.ActionUpdate:
 		default:
 			t.node.task = t
@@ -84,7 +92,12 @@ func (p *planner) addTasks(changes []diff.Change) {
 			leftovers = append(leftovers, n.task)
 		}
 	}
-	slices.SortStableFunc(p.tasks, func(a, b *task) int { return cmp.Compare(p.phase(a), p.phase(b)) })
+	slices.SortStableFunc(p.tasks, func(a, b *task) int {
+		if a.closesWayIn && b.closesWayIn {
+			return cmp.Compare(len(b.Path), len(a.Path)) // a folder's contents before the folder
+		}
+		return cmp.Compare(p.phase(a), p.phase(b))
+	})
 	p.tasks = slices.Concat(leftovers, p.tasks)
 	for rank, t := range p.tasks {
 		t.rank = rank

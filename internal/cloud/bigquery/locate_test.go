@@ -175,3 +175,15 @@ func TestOtherRegionsAreExplained(t *testing.T) {
 	wantError(t, fmt.Errorf("%q", warnings), "each region has its own folders")
 	wantError(t, err, "taken in another region")
 }
+
+func TestAFolderThatGrewTooLargeStillComesBack(t *testing.T) {
+	r := newRig(t, treeOf(t, pinnedFinance), withAnn(sandbox.Options{}))
+	r.ann().moves("folders/reports", r.ann().creates("Mine", ""))
+	for i := range 103 {
+		r.ann().saves(fmt.Sprint("q", i), "sql", "folders/reports")
+	}
+	r.converge(treeOf(t, pinnedFinance))
+	if got := len(r.node("Finance/Reports").Children); got != 103 || len(r.node("~ann@example.com/Mine").Children) > 0 {
+		t.Errorf("%d assets came back, and her folder holds %+v", got, r.node("~ann@example.com/Mine").Children)
+	}
+}
