@@ -48,29 +48,37 @@ func (s side) grantedOnly(o *Object, other side) (rights []Right) {
 	return rights
 }
 
-// A held is a right on an object, and the object that carries the grant.
-type held struct {
-	right           *Right
-	object, carrier *Object
-}
+type held = access.Held[*Object]
 
 func accessChanges(objects []*Object, rules *schema.Rules, accounts map[schema.Principal]schema.Account) []AccessChange {
 	gained, lost := heldOnly(after, before, objects, rules), heldOnly(before, after, objects, rules)
-	rows := make([]AccessChange, 0, len(gained)+len(lost))
-	add := func(h held, direction Direction, through *State, routine bool) {
-		rows = append(rows, AccessChange{direction, *h.right, accounts[h.right.Principal].ID, h.object.Ref(), through.Path, routine})
+	size := 0
+	for _, byRight := range []map[Right][]held{gained, lost} {
+		for _, all := range byRight {
+			size += len(all)
+		}
 	}
-	for _, h := range gained {
-		add(h, Gain, h.carrier.After, h.carrier.Kind == schema.Organization && before.Grants(h.carrier, *h.right))
+	rows := make([]AccessChange, 0, size)
+	add := func(direction Direction, this side, byRight map[Right][]held) {
+		for _, right := range slices.SortedFunc(maps.Keys(byRight), access.Compare) {
+			all, id := this.WithoutImplied(byRight[right]), accounts[right.Principal].ID
+			slices.SortStableFunc(all, func(a, b held) int { return cmp.Compare(a.Object.Ref().Path, b.Object.Ref().Path) })
+			for _, h := range all {
+				routine := h.Object.After == nil
+				if direction == Gain {
+					routine = h.Carrier.Kind == schema.Organization && before.Grants(h.Carrier, right)
+				}
+				rows = append(rows, AccessChange{direction, right, id, h.Object.Ref(), this.state(h.Carrier).Path, routine, h.Mode == access.Indirect})
+			}
+		}
 	}
-	for _, h := range lost {
-		add(h, Lose, h.carrier.Before, h.object.After == nil)
-	}
+	add(Gain, after, gained)
+	add(Lose, before, lost)
 	return rows
 }
 
-// heldOnly lists what is held on this side and not on the other, by right and path.
-func heldOnly(this, other side, objects []*Object, rules *schema.Rules) []held {
+// heldOnly finds what is held on this side and not on the other.
+func heldOnly(this, other side, objects []*Object, rules *schema.Rules) map[Right][]held {
 	// An ancestor on both sides can only differ by its own changed grants.
 	// Looking at just those keeps the cost in line with the size of the result.
 	changed := map[*Object][]Right{}
@@ -90,18 +98,13 @@ func heldOnly(this, other side, objects []*Object, rules *schema.Rules) []held {
 			if len(rights) > 0 && other.contains(carrier, o) {
 				rights = changed[carrier]
 			}
-			for i, right := range rights {
-				if other.Carrier(o, right) == nil && this.Carrier(o, right) == carrier && access.Governs(rules.Role(right.Role), o.Kind) {
-					byRight[right] = append(byRight[right], held{&rights[i], o, carrier})
+			for _, right := range rights {
+				mode := access.ModeOf(rules.Role(right.Role), o.Kind)
+				if mode != access.None && !other.Holds(o, right) && this.Carrier(o, right) == carrier {
+					byRight[right] = append(byRight[right], held{Object: o, Carrier: carrier, Mode: mode})
 				}
 			}
 		}
 	}
-
-	var all []held
-	for _, right := range slices.SortedFunc(maps.Keys(byRight), access.Compare) {
-		slices.SortStableFunc(byRight[right], func(a, b held) int { return cmp.Compare(a.object.Ref().Path, b.object.Ref().Path) })
-		all = append(all, byRight[right]...)
-	}
-	return all
+	return byRight
 }

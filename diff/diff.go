@@ -25,7 +25,8 @@ type Diff struct {
 	Access  []AccessChange
 	// Unlisted are the live objects that the tree should list or destroy.
 	Unlisted []Ref
-	// Digest covers the changes and the access gains, not their text or order.
+	// Digest covers the changes and the gains of direct access, not their text or
+	// order. See also [Diff.FullDigest].
 	Digest string
 
 	// Findings are all else that a reader must know. Blocked has the sentences
@@ -94,8 +95,8 @@ const (
 	Lose Direction = "lose"
 )
 
-// An AccessChange is a right that someone gains or loses on one object that
-// its role governs.
+// An AccessChange is a right that someone gains or loses on one object: one
+// that its role governs or controls, or else a folder in which it reaches nothing.
 type AccessChange struct {
 	Change Direction `json:"change"`
 	Right
@@ -107,4 +108,7 @@ type AccessChange struct {
 	// Routine marks what goes without saying: a loss on a deleted object, or
 	// a standing organization-wide grant reaching a new one.
 	Routine bool `json:"routine"`
+	// Indirect marks a role that gives no access to the object itself, but lets
+	// its holder grant roles on it or move it.
+	Indirect bool `json:"indirect"`
 }

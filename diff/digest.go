@@ -6,12 +6,14 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"slices"
+	"strings"
 
+	"github.com/orgtree/orgtree/internal/access"
 	"github.com/orgtree/orgtree/internal/stored/fingerprint"
 	"github.com/orgtree/orgtree/schema"
 )
 
-// digest hashes the set of changes and gains. Saved plans and plan comments
+// digest hashes the set of changes and direct gains. Saved plans and plan comments
 // store the result, so what goes into it must never change.
 func digest(d *Diff) string {
 	facts := make([][sha256.Size]byte, 0, 1+len(d.Changes)+len(d.Access))
@@ -19,11 +21,35 @@ func digest(d *Diff) string {
 	for _, change := range d.Changes {
 		facts = append(facts, change.Identity().fact())
 	}
+	return sum(d.appendGains(facts, access.Direct))
+}
+
+// FullDigest is Digest, a dash, and a hash of the gains of indirect access. It
+// is the one to approve a plan by. An offline Diff has neither.
+func (d *Diff) FullDigest() string {
+	if d.Digest == "" {
+		return ""
+	}
+	return d.Digest + "-" + sum(d.appendGains(nil, access.Indirect))[:16]
+}
+
+// HasDigest reports whether digest, in either form, is that of d. The short form
+// vouches for no gain of indirect access, but is all that the first release stored.
+func (d *Diff) HasDigest(digest string) bool {
+	return d.Digest != "" && strings.HasPrefix(digest, d.Digest) && (digest == d.Digest || digest == d.FullDigest())
+}
+
+func (d *Diff) appendGains(facts [][sha256.Size]byte, mode access.Mode) [][sha256.Size]byte {
 	for _, row := range d.Access {
-		if row.Change == Gain {
+		if row.Change == Gain && access.ModeOf(d.Desired.Rules.Role(row.Role), row.Kind) == mode {
 			facts = append(facts, fingerprint.Of("gain", string(row.Kind), idOrPath(row.Ref), row.PrincipalID, row.Role, row.Condition))
 		}
 	}
+	return facts
+}
+
+// sum hashes facts as a set.
+func sum(facts [][sha256.Size]byte) string {
 	slices.SortFunc(facts, func(a, b [sha256.Size]byte) int { return bytes.Compare(a[:], b[:]) })
 	hash := sha256.New()
 	for _, f := range facts {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/internal/access"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -65,22 +66,23 @@ func (at moment) carrier(n *node, r *right) *node {
 	return n
 }
 
-func (r *right) governs(n *node) bool { return slices.Contains(r.role.Governs, n.Kind) }
+// reaches reports whether holding r on n is access to n, directly or not.
+func (r *right) reaches(n *node) bool { return access.ModeOf(r.role, n.Kind).Reaches() }
 
 // leaksTo reports whether r must never reach n: it is held neither before nor
-// after. On a leaf even a role over folders counts, since whoever manages a
-// folder's access can give themselves its contents.
+// after. On a leaf any role over folders counts, to be on the safe side: some
+// of them let their holder take what a folder holds.
 func (r *right) leaksTo(n *node) bool {
-	matters := r.governs(n) || n.Kind.IsLeaf() && slices.Contains(r.role.Governs, schema.Folder)
+	matters := r.reaches(n) || n.Kind.IsLeaf() && slices.Contains(r.role.Governs, schema.Folder)
 	return matters && !n.Temporary && goal.carrier(n, r) == nil && start.carrier(n, r) == nil
 }
 
 // lastsOn reports whether r should reach n throughout: it is held both before and after.
 func (r *right) lastsOn(n *node) bool {
-	return r.governs(n) && goal.carrier(n, r) != nil && start.carrier(n, r) != nil
+	return r.reaches(n) && goal.carrier(n, r) != nil && start.carrier(n, r) != nil
 }
 
-// A reach is a right on an object, and the node that carries it there.
+// A reach is one piece of access: a right on an object, and the node that carries it there.
 type reach struct {
 	right           *right
 	object, carrier *node
@@ -110,9 +112,10 @@ func leakOfGranting(n *node, r *right) *node {
 	return nil
 }
 
-// exposedByLeaving yields the lasting rights that reach the subtree of n
-// through folders that it would leave for dest, each with the node that would
-// carry it instead, or nil if it would lapse.
+// exposedByLeaving yields the lasting access that moving n to dest puts at risk,
+// because it comes from a folder that n would leave. The carrier of each is the
+// node that would supply it after the move, or nil if it would lapse. The
+// function carried gives the rights to consider on each folder that is left.
 func exposedByLeaving(n, dest *node, carried func(*node) rightSet) iter.Seq[reach] {
 	return func(yield func(reach) bool) {
 		for left := range beyond(n.now.parent, dest) {

@@ -102,6 +102,9 @@ type Role struct {
 	Scopes []Kind
 	// Governs are the kinds that it gives power over, at its scope and below.
 	Governs []Kind
+	// Controls are further kinds that its holder can reach indirectly: by granting
+	// a role on one, if this is an Admin role, and otherwise by moving it.
+	Controls []Kind
 	// Admin roles stand out in a review.
 	Admin bool
 	// Implicit roles are held by everyone, and never granted or revoked.

@@ -1,5 +1,8 @@
 // Package access is the one definition of effective access: which grants reach
-// which objects. The review of a plan, the access command and drift all ask it.
+// which objects (tree.go), what a role means there (mode.go), and which people a
+// grant stands for (people.go). The review of a plan, the access command, drift
+// and a tree's rules all ask it.
+//
 // The planner keeps a faster model of its own, which is tested against this one.
 package access
 
@@ -48,8 +51,35 @@ func (t Tree[Object]) Carrier(o Object, right schema.Right) (carrier Object) {
 	return carrier
 }
 
-// Governs reports whether role gives power over objects of the kind.
-func Governs(role schema.Role, kind schema.Kind) bool { return slices.Contains(role.Governs, kind) }
+// Holds reports whether right is granted on o or above it.
+func (t Tree[Object]) Holds(o Object, right schema.Right) bool {
+	var none Object
+	return t.Carrier(o, right) != none
+}
+
+// Without returns those of some who hold the role of right on o in no way:
+// neither themselves, nor through any of their groups.
+func (t Tree[Object]) Without(some []schema.Principal, people *People, o Object, right schema.Right) []schema.Principal {
+	if len(some) == 1 { // the usual case, and not worth a list of all holders
+		for _, right.Principal = range people.Identities(some[0]) {
+			if t.Holds(o, right) {
+				return nil
+			}
+		}
+		return some
+	}
+	holders := map[schema.Principal]bool{}
+	for at := range t.Lineage(o) {
+		for _, granted := range t.Granted(at) {
+			if granted.Role == right.Role && granted.Condition == right.Condition {
+				holders[granted.Principal] = true
+			}
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(some), func(person schema.Principal) bool {
+		return slices.ContainsFunc(people.Identities(person), func(identity schema.Principal) bool { return holders[identity] })
+	})
+}
 
 // Sort orders rights by principal, role and condition, and drops repeats.
 func Sort(rights []schema.Right) []schema.Right {

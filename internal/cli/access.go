@@ -5,13 +5,13 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/orgtree/orgtree/internal/access"
 	"github.com/orgtree/orgtree/internal/cloud/capability"
 	"github.com/orgtree/orgtree/internal/report"
+	"github.com/orgtree/orgtree/internal/syntax/spelling"
 	"github.com/orgtree/orgtree/internal/syntax/suggest"
 	"github.com/orgtree/orgtree/internal/workflow"
 	"github.com/orgtree/orgtree/schema"
@@ -58,7 +58,7 @@ func principals(tree *schema.Tree, text string) ([]schema.Principal, error) {
 	if text == "" {
 		return nil, nil
 	}
-	if team, ok := strings.CutPrefix(text, "team:"); ok {
+	if team, ok := spelling.Team(text); ok {
 		if _, defined := tree.Teams[team]; !defined {
 			return nil, fmt.Errorf("--who: the tree has no team %q; %s", team, suggest.Or(team, maps.Keys(tree.Teams), "define it under teams"))
 		}
@@ -89,16 +89,16 @@ func (a *app) showAccess(view *access.View, query access.Query, format string) e
 		a.out.AccessTree(view)
 		return nil
 	}
-	rows, err := view.Rows(query)
+	answer, err := view.Ask(query)
 	switch {
 	case err != nil:
 		return err
 	case format == "json":
-		return report.AccessJSON(a.out.Out, view, rows)
+		return report.AccessJSON(a.out.Out, answer)
 	case query.On != "":
-		a.out.AccessOn(view, rows)
+		a.out.AccessOn(answer)
 	default:
-		a.out.AccessOf(view, rows)
+		a.out.AccessOf(answer)
 	}
 	return nil
 }

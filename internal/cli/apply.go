@@ -96,7 +96,7 @@ func (a *app) applyTree(ctx context.Context, tree *schema.Tree, approved bool) e
 	if err != nil {
 		return err
 	}
-	if fresh.Digest != plan.Digest {
+	if !fresh.HasDigest(plan.FullDigest()) {
 		return errors.New("the live state changed while you were asked, and nothing was changed; run apply again")
 	}
 	return a.apply(ctx, backend, fresh)

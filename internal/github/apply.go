@@ -19,7 +19,7 @@ func (s *step) apply(ctx context.Context) error {
 		for _, r := range s.runs {
 			r.logHeading()
 			a := r.begin(ctx)
-			if a.plan != nil && a.plan.Digest == s.Digest {
+			if a.plan != nil && a.plan.HasDigest(s.Digest) {
 				s.log.Print("The digest is this tree's, so no other is applied.")
 				s.runs = []*run{r}
 				return r.fail(a.finish(ctx))
@@ -131,7 +131,7 @@ func (e refusal) Error() string { return e.message }
 // approve returns a [refusal] unless the step's digest, or else the reviews,
 // cover the whole plan.
 func (a *attempt) approve() error {
-	if a.Digest == a.plan.Digest {
+	if a.plan.HasDigest(a.Digest) {
 		return nil
 	}
 	excess := a.reviews.excess(&a.plan.Diff)
@@ -146,7 +146,7 @@ func (a *attempt) approve() error {
 	a.print(func(t report.Terminal) { t.Excess(a.plan, excess) })
 	return refusal{
 		fmt.Sprintf("%s, so nothing was changed. Undo what is not wanted, or have the rest reviewed in a pull request that changes the tree. "+
-			"As a last resort, run the apply workflow by hand with the digest %s", excess.Why, a.plan.Digest),
+			"As a last resort, run the apply workflow by hand with the digest %s", excess.Why, a.plan.FullDigest()),
 		func(m report.Markdown) string { return m.Refused(a.job.SHA, a.plan, excess) },
 	}
 }

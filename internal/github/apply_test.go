@@ -52,7 +52,7 @@ func TestTwoChangesThatCombineIntoAGain(t *testing.T) {
 					move.HeadRepo, w.sparse = "someone/infra", true
 				}
 				for _, pull := range []*githubtest.Pull{grant, move} {
-					w.wantText("summary", w.onPull(pull).passes().summary, "not Who gains access")
+					w.wantText("summary", w.onPull(pull).passes().summary, "not | `pay-db` |")
 				}
 				w.onPush(w.merge(grant, "squash")).passes()
 				w.onPush(w.merge(move, "squash")).refuses("beyond what was reviewed")

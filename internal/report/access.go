@@ -1,7 +1,9 @@
 package report
 
 import (
+	"cmp"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/orgtree/orgtree/diff"
@@ -11,47 +13,74 @@ import (
 )
 
 // AccessJSON writes the answer to a question about access.
-func AccessJSON(w io.Writer, view *access.View, rows []access.Row) error {
+func AccessJSON(w io.Writer, answer *access.Answer) error {
 	return planfile.WriteJSON(w, struct {
-		FormatVersion int          `json:"format_version"`
-		Live          bool         `json:"live"`
-		Warnings      []string     `json:"warnings"`
-		Access        []access.Row `json:"access"`
-	}{planfile.FormatVersion, view.Live, planfile.OrEmpty(view.Warnings), rows})
+		FormatVersion int                `json:"format_version"`
+		Live          bool               `json:"live"`
+		Warnings      []string           `json:"warnings"`
+		Access        []access.Row       `json:"access"`
+		People        []access.PersonRow `json:"people"`
+	}{planfile.FormatVersion, answer.Live, planfile.OrEmpty(answer.Warnings), answer.Rows, planfile.OrEmpty(slices.Collect(answer.ByPerson()))})
 }
 
-// AccessOn lists, for each object, who holds which role and why.
-func (t Terminal) AccessOn(view *access.View, rows []access.Row) {
-	for _, group := range groupBy(rows, func(row access.Row) diff.Ref { return row.Ref }) {
-		t.linef(bold, "%s", group[0].Describe())
-		holders := mapped(group, func(row access.Row) string { return withSize(row.Principal, view.Members(row.Principal)) })
-		roles := mapped(group, func(row access.Row) string { return roleText(row.Right) })
-		holderWidth, roleWidth := widest(holders), widest(roles)
-		for i, row := range group {
-			why := "through " + place(row.Through)
-			if row.Through == row.Path {
-				why = "granted here"
+// AccessOn lists, for each object, the people who hold a role on it and how each
+// gets there. Those who can only reach it indirectly come last.
+func (t Terminal) AccessOn(answer *access.Answer) {
+	for _, rows := range groupBy(slices.Collect(answer.ByPerson()), func(row access.PersonRow) diff.Ref { return row.Ref }) {
+		t.linef(bold, "%s", rows[0].Describe())
+		slices.SortStableFunc(rows, func(a, b access.PersonRow) int {
+			// Only a domain or the public has an audience, and they come first.
+			return cmp.Or(cmp.Compare(audience(b.Person), audience(a.Person)), cmp.Compare(a.Person, b.Person))
+		})
+		personWidth := widest(mapped(rows, func(row access.PersonRow) string { return string(row.Person) }))
+		roleWidth := widest(mapped(rows, func(row access.PersonRow) string { return roleText(row.Right) }))
+		for _, indirect := range []bool{false, true} {
+			for _, row := range rows {
+				if row.Indirect == indirect {
+					t.linef(plain, "  %-*s  %-*s  %s%s", personWidth, row.Person, roleWidth, roleText(row.Right), way(row), accessMarks(answer.Rules, row.Row))
+				}
 			}
-			t.linef(plain, "  %-*s  %-*s  %s", holderWidth, holders[i], roleWidth, roles[i], why)
 		}
 	}
-	t.accessFooter(view, len(rows))
+	t.accessFooter(answer.View, len(answer.Rows))
+}
+
+// way says how a role arrives, as in "through Payments, as a member of group:Support".
+func way(row access.PersonRow) string {
+	text := "through " + place(row.Through)
+	if row.Through == row.Path {
+		text = "granted here"
+	}
+	if row.Via != "" {
+		text += ", as a member of " + string(row.Via)
+	}
+	return text
+}
+
+func accessMarks(rules *schema.Rules, row access.Row) (marks string) {
+	if wide := audience(row.Principal); wide != "" {
+		marks += "  [" + strings.ToUpper(wide) + "]"
+	}
+	if row.Indirect {
+		marks += "  [" + indirectText(rules.Role(row.Role)) + "]"
+	}
+	return marks
 }
 
 // AccessOf lists, for each grant, the objects that it reaches.
-func (t Terminal) AccessOf(view *access.View, rows []access.Row) {
+func (t Terminal) AccessOf(answer *access.Answer) {
 	type grant struct {
 		diff.Right
 		through schema.Path
 	}
-	for _, group := range groupBy(rows, func(row access.Row) grant { return grant{row.Right, row.Through} }) {
-		first := group[0]
+	for _, rows := range groupBy(answer.Rows, func(row access.Row) grant { return grant{row.Right, row.Through} }) {
+		first := rows[0]
 		t.linef(bold, "%s, granted to %s on %s", roleText(first.Right), first.Principal, place(first.Through))
-		for _, row := range group {
-			t.linef(plain, "  %s", row.Describe())
+		for _, row := range rows {
+			t.linef(plain, "  %s%s", row.Describe(), accessMarks(answer.Rules, row))
 		}
 	}
-	t.accessFooter(view, len(rows))
+	t.accessFooter(answer.View, len(answer.Rows))
 }
 
 // AccessTree draws the tree with the grants made on each object.

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -9,84 +8,6 @@ import (
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
 )
-
-// An accessLine is the access rows that differ only in their object. Its text
-// is not escaped.
-type accessLine struct {
-	Change diff.Direction
-	// Who is the principal, with its size if it is a group of known size.
-	Who string
-	// Role includes its condition, if any.
-	Role string
-	// On names the objects, folded by subtree.
-	On      string
-	Through string
-	// Emphasis is "admin", "manages folders" or "unknown role" if the line should stand out.
-	Emphasis string
-}
-
-// foldAccess returns the access changes that a reviewer needs to see: gains
-// before losses, and within each those that stand out first.
-func foldAccess(d *diff.Diff) []accessLine {
-	type key struct {
-		change  diff.Direction
-		right   diff.Right
-		through schema.Path
-	}
-	var rows []diff.AccessChange
-	for _, row := range d.Access {
-		if !row.Routine {
-			rows = append(rows, row)
-		}
-	}
-	subtrees := newSubtrees(d)
-	var lines []accessLine
-	for _, group := range groupBy(rows, func(row diff.AccessChange) key { return key{row.Change, row.Right, row.Through} }) {
-		first := group[0]
-		lines = append(lines, accessLine{
-			Change:   first.Change,
-			Who:      who(d, first.Principal),
-			Role:     roleText(first.Right),
-			On:       subtrees.fold(mapped(group, func(row diff.AccessChange) diff.Ref { return row.Ref })),
-			Through:  place(first.Through),
-			Emphasis: emphasis(d.Desired.Rules.Role(first.Role), first.Change),
-		})
-	}
-	slices.SortStableFunc(lines, func(a, b accessLine) int {
-		return cmp.Or(cmp.Compare(a.Change, b.Change), cmp.Compare(min(len(b.Emphasis), 1), min(len(a.Emphasis), 1)))
-	})
-	return lines
-}
-
-func emphasis(role schema.Role, change diff.Direction) string {
-	switch {
-	case role.Unknown:
-		return "unknown role"
-	case role.Admin && change == diff.Gain:
-		return "admin"
-	case slices.Contains(role.Governs, schema.Folder):
-		return "manages folders"
-	}
-	return ""
-}
-
-func who(d *diff.Diff, principal schema.Principal) string {
-	return withSize(principal, d.Accounts[principal].Members)
-}
-
-func withSize(principal schema.Principal, members int) string {
-	if members > 0 {
-		return fmt.Sprintf("%s (%s)", principal, count(members, "member"))
-	}
-	return string(principal)
-}
-
-func roleText(right diff.Right) string {
-	if right.Condition != "" {
-		return fmt.Sprintf("%s (if %s)", right.Role, right.Condition)
-	}
-	return right.Role
-}
 
 // foldInterruptions words who is without a lasting right, and when.
 func foldInterruptions(plan *reconcile.Plan) []string {
@@ -150,6 +71,10 @@ func (f *subtrees) fold(refs []diff.Ref) string {
 	if f.objects == nil {
 		f.index()
 	}
+	// Leaves come first, as they are what people ask about.
+	refs = slices.Concat(
+		slices.DeleteFunc(slices.Clone(refs), func(ref diff.Ref) bool { return !ref.Kind.IsLeaf() }),
+		slices.DeleteFunc(slices.Clone(refs), func(ref diff.Ref) bool { return ref.Kind.IsLeaf() }))
 	covered := map[tally]int{}
 	for _, ref := range refs {
 		addToAncestors(covered, f.objects[ref])

@@ -34,22 +34,24 @@ func PlanMarkdown(w io.Writer, plan *reconcile.Plan) error {
 // Plan puts what is at stake first, and the steps last and folded.
 func (m Markdown) Plan(plan *reconcile.Plan) string {
 	var p page
+	lines := foldAccess(&plan.Diff)
 	if plan.Offline {
 		p.addf("### orgtree offline plan for %s", code(m.File))
-		p.addf("%s", verdict(plan, "The two revisions describe the same tree."))
+		p.addf("%s", verdict(plan, lines, "The two revisions describe the same tree."))
 		p.addf("> [!NOTE]\n> **The live service was not read.** This compares the tree with its base revision, so it shows no drift, and no object or grant that the files leave out.")
 	} else {
 		p.addf("### orgtree plan for %s", code(m.File))
-		p.addf("%s", verdict(plan, "The live state matches the tree."))
+		p.addf("%s", verdict(plan, lines, "The live state matches the tree."))
 	}
 	steps := shownSteps(plan)
 	p.add(rankVital, alert("CAUTION", "**Blocked.** This plan cannot be applied.", plan.Blocked))
+	p.addWideGains(lines)
 	p.addDangers(plan.Changes)
 	p.addAfterBase(m.AfterBase)
 	p.addInheritedSteps(steps)
 	p.add(rankCaveat, alert("WARNING", "**Warnings**", plan.Warnings))
 	if len(steps) > 0 {
-		p.addAccess(&plan.Diff)
+		p.addAccess(&plan.Diff, lines)
 	}
 	p.add(rankCaveat, bullets("#### Interrupted on the way", foldInterruptions(plan)))
 	p.add(rankPicture, listing("#### The tree, before and after", picture(&plan.Diff)))
@@ -58,7 +60,7 @@ func (m Markdown) Plan(plan *reconcile.Plan) string {
 
 	var footnotes []string
 	if !plan.Offline && len(steps) > 0 {
-		footnotes = append(footnotes, "Digest "+code(plan.Digest))
+		footnotes = append(footnotes, "Digest "+code(plan.FullDigest()))
 	}
 	return m.render(p, footnotes...)
 }
@@ -103,14 +105,21 @@ func changeText(change diff.Change) string {
 	return strings.Join(slices.DeleteFunc(words, func(word string) bool { return word == "" }), " ")
 }
 
-func (p *page) addAccess(d *diff.Diff) {
+func (p *page) addAccess(d *diff.Diff, lines []accessLine) {
 	rows := map[diff.Direction][]string{}
-	for _, line := range foldAccess(d) {
+	for _, line := range lines {
 		role := cell(line.Role)
 		if line.Emphasis != "" {
 			role = "⚠️&nbsp;<b>" + role + "</b>"
 		}
-		rows[line.Change] = append(rows[line.Change], fmt.Sprintf("| %s | %s | %s | %s |", cell(line.Who), role, cell(line.On), cell(line.Through)))
+		if line.indirect {
+			role += "<br>" + line.Emphasis
+		}
+		who := cell(line.Who)
+		if line.Really != "" {
+			who += "<br>" + cell(line.Really)
+		}
+		rows[line.Change] = append(rows[line.Change], fmt.Sprintf("| %s | %s | %s | %s |", who, role, cell(line.On), cell(line.Through)))
 	}
 	table := func(title, through string, lines []string) block {
 		head := fmt.Sprintf("#### %s\n\n| Who | Role | On | %s |\n|:--|:--|:--|:--|", title, through)

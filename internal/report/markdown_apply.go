@@ -92,7 +92,7 @@ func (m Markdown) Blocked(commit string, plan *reconcile.Plan) string {
 	p.addf("**To go on**\n"+
 		"1. If the removals are a mistake, take them back in a new pull request.\n"+
 		"2. If they are meant, raise `limits.max_removals` to %d in a new pull request.\n"+
-		"3. Or, for this once, run the apply workflow by hand with `allow-removals` %[1]d and the digest %s.", removals, code(plan.Digest))
+		"3. Or, for this once, run the apply workflow by hand with `allow-removals` %[1]d and the digest %s.", removals, code(plan.FullDigest()))
 	return m.render(p)
 }
 
@@ -159,7 +159,7 @@ func (m Markdown) Refused(commit string, plan *reconcile.Plan, e Excess) string 
 		"1. If the plan would undo a hand edit, undo that by hand and re-run the job, or keep it: run %s and open a pull request.\n"+
 		"2. If it comes from a commit, revert that, or open a pull request that changes the tree's files, if only a comment. Its plan shows all of this, and merging applies it.\n"+
 		"3. As a last resort, read the fresh plan and run the apply workflow by hand with the digest %s.",
-		code("orgtree import --update -f "+m.File), code(plan.Digest))
+		code("orgtree import --update -f "+m.File), code(plan.FullDigest()))
 	return m.render(p)
 }
 

@@ -62,13 +62,14 @@ func (m Markdown) Drift(found *drift.Report, patch string) string {
 		p.addf("An apply leaves unlisted objects alone. To delete one, name it under `destroy` in a pull request.")
 		return m.render(p)
 	}
-	p.addf("%s", verdict(plan, ""))
+	lines := foldAccess(&plan.Diff)
+	p.addf("%s", verdict(plan, lines, ""))
 	p.add(rankVital, alert("CAUTION", "**Blocked.** This plan cannot be applied.", plan.Blocked))
 	p.addDangers(plan.Changes)
-	p.addAccess(&plan.Diff)
+	p.addAccess(&plan.Diff, lines)
 	p.add(rankDetail, folded(listing(stepsTitle(plan), stepLines(shownSteps(plan)))))
 	p.addf("The next pull request that changes the tree's files shows these steps, and merging it applies them. "+
-		"To do so now, without a review, run the apply workflow by hand with the digest %s.", code(plan.Digest))
+		"To do so now, without a review, run the apply workflow by hand with the digest %s.", code(plan.FullDigest()))
 	return m.render(p)
 }
 

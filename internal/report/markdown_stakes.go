@@ -11,7 +11,7 @@ import (
 )
 
 // verdict is the plan in one line, the worst first, with the counts under it.
-func verdict(plan *reconcile.Plan, whyEmpty string) string {
+func verdict(plan *reconcile.Plan, lines []accessLine, whyEmpty string) string {
 	var stakes []string
 	if len(plan.Blocked) > 0 {
 		stakes = append(stakes, "Blocked.")
@@ -28,39 +28,22 @@ func verdict(plan *reconcile.Plan, whyEmpty string) string {
 	if len(deleted) > 0 {
 		stakes = append(stakes, "Deletes "+strings.Join(deleted, " and ")+".")
 	}
-	line := "**" + strings.Join(append(stakes, accessVerdict(&plan.Diff)), " ") + "**"
+	line := "**" + strings.Join(append(stakes, accessVerdict(lines)), " ") + "**"
 	if !plan.IsEmpty() {
 		line += "\n" + Summary(plan)
 	}
 	return line
 }
 
-func accessVerdict(d *diff.Diff) string {
-	affected := map[diff.Direction]map[schema.Principal]bool{diff.Gain: {}, diff.Lose: {}}
-	admins := map[schema.Principal]bool{}
-	for _, row := range d.Access {
-		if row.Routine {
-			continue
-		}
-		affected[row.Change][row.Principal] = true
-		if row.Change == diff.Gain && d.Desired.Rules.Role(row.Role).Admin {
-			admins[row.Principal] = true
+// addWideGains puts access for a domain or the public above all other dangers.
+func (p *page) addWideGains(lines []accessLine) {
+	var texts []string
+	for _, line := range lines {
+		if line.isWide() {
+			texts = append(texts, fmt.Sprintf("> - **Opens %s to %s:** %s gains %s", code(line.On), audience(line.principal), code(line.Who), code(line.Role)))
 		}
 	}
-	gain, lose := len(affected[diff.Gain]), len(affected[diff.Lose])
-	gives := "Gives access to " + count(gain, "principal")
-	if len(admins) > 0 {
-		gives += fmt.Sprintf(" (%d as admin)", len(admins))
-	}
-	switch {
-	case gain > 0 && lose > 0:
-		return fmt.Sprintf("%s and takes it from %d.", gives, lose)
-	case gain > 0:
-		return gives + "."
-	case lose > 0:
-		return "Takes access from " + count(lose, "principal") + "."
-	}
-	return "Nobody gains or loses access."
+	p.add(rankVital, block{head: "> [!CAUTION]", lines: texts, more: "> - and %d more"})
 }
 
 func (p *page) addDangers(changes []diff.Change) {

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"unicode/utf8"
 
@@ -69,11 +70,17 @@ func (t Terminal) access(d *diff.Diff) {
 		if line.Emphasis != "" {
 			s, mark = bold+";"+s, "  ["+line.Emphasis+"]"
 		}
+		if line.isWide() {
+			s = boldRed
+		}
+		if line.Really != "" {
+			mark += "  (" + line.Really + ")"
+		}
 		t.linef(s, "  %s %-*s  %-*s   %s %s%s", sign, whoWidth, line.Who, whatWidth, what(line), through, line.Through, mark)
 	}
 	switch {
 	case len(lines) > 0:
-	case len(d.Access) > 0:
+	case slices.ContainsFunc(d.Access, func(row diff.AccessChange) bool { return row.Routine }):
 		t.Line("  Nobody gains or loses access, except by what is created or deleted.")
 	default:
 		t.Line("  Nobody gains or loses access.")

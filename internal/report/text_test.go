@@ -24,11 +24,13 @@ func TestAccessIsFoldedBySubtree(t *testing.T) {
 	const (
 		three = "clusters: {alpha-1: , alpha-2: , alpha-3: }"
 		live  = "folders: {Top: {folders: {Many: {" + three + "}, One: , Two: }}, Else: {clusters: {beta-1: }}}"
+		// A role for clusters is shown on the folders in which it reaches none.
+		empties = ", folder Top/One, folder Top/Two"
 	)
 	for desired, want := range map[string]string{
-		strings.Replace(live, "Top: {", "Top: {grants: {CLUSTER_ADMIN: ann@example.com}, ", 1): "all 3 clusters in Top/Many",
-		strings.Replace(live, "Top: {", "Top: {grants: {FOLDER_MOVER: ann@example.com}, ", 1):  "folder Top and the 3 folders in it",
-		live + "\ngrants: {CLUSTER_MONITOR: ann@example.com}":                                  "all 4 clusters in the organization",
+		strings.Replace(live, "Top: {", "Top: {grants: {CLUSTER_ADMIN: ann@example.com}, ", 1):   "all 3 clusters in Top/Many" + empties,
+		strings.Replace(live, "Top: {", "Top: {grants: {CLUSTER_CREATOR: ann@example.com}, ", 1): "folder Top and the 3 folders in it",
+		live + "\ngrants: {CLUSTER_MONITOR: ann@example.com}":                                    "all 4 clusters in the organization" + empties,
 		"folders: {Top: {folders: {Many: , One: , Two: }}, Else: {clusters: {beta-1: }}, New: {grants: {CLUSTER_ADMIN: ann@example.com}, " +
 			"clusters: {alpha-1: , alpha-3: }}}\nclusters: {alpha-2: }": "alpha-1, alpha-3",
 	} {

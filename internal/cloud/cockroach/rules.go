@@ -79,12 +79,12 @@ func roles() []schema.Role {
 	)
 	return []schema.Role{
 		{Name: orgMember, Aliases: []string{"Organization Member", "Org Member"}, Scopes: organization, Governs: organization, Implicit: true},
-		{Name: orgAdmin, Aliases: []string{"Organization Admin", "Organization Administrator", "Org Admin", "Org Administrator"}, Scopes: organization, Governs: organization, Admin: true, Essential: true},
+		{Name: orgAdmin, Aliases: []string{"Organization Admin", "Organization Administrator", "Org Admin", "Org Administrator"}, Scopes: organization, Governs: organization, Controls: clusters, Admin: true, Essential: true},
 		{Name: billingCoordinator, Aliases: []string{"Billing Coordinator"}, Scopes: organization, Governs: organization},
 		{Name: billingViewer, Aliases: []string{"Billing Viewer"}, Scopes: organization, Governs: organization},
 		{Name: auditor, Aliases: []string{"Auditor"}, Scopes: organization, Governs: organization},
-		{Name: folderAdmin, Aliases: []string{"Folder Admin", "Folder Administrator"}, Scopes: containers, Governs: folders, Admin: true},
-		{Name: folderMover, Aliases: []string{"Folder Mover"}, Scopes: containers, Governs: folders},
+		{Name: folderAdmin, Aliases: []string{"Folder Admin", "Folder Administrator"}, Scopes: containers, Governs: folders, Controls: clusters, Admin: true},
+		{Name: folderMover, Aliases: []string{"Folder Mover"}, Scopes: containers, Governs: folders, Controls: clusters},
 		{Name: clusterCreator, Aliases: []string{"Cluster Creator"}, Scopes: containers, Governs: folders},
 		{Name: clusterAdmin, Aliases: []string{"Cluster Admin", "Cluster Administrator"}, Scopes: anywhere, Governs: clusters, Admin: true},
 		{Name: clusterOperator, Aliases: []string{"Cluster Operator"}, Scopes: anywhere, Governs: clusters},

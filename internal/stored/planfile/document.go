@@ -19,12 +19,14 @@ type Document struct {
 	FormatVersion   int                      `json:"format_version"`
 	Backend         string                   `json:"backend"`
 	Digest          string                   `json:"digest"`
+	FullDigest      string                   `json:"full_digest"`
 	Warnings        []string                 `json:"warnings"`
 	Blocked         []string                 `json:"blocked"`
 	Findings        []schema.Finding         `json:"plan_findings"`
 	Steps           []reconcile.Step         `json:"steps"`
 	Changes         []diff.Change            `json:"changes"`
 	Access          []diff.AccessChange      `json:"access"`
+	People          []diff.PersonChange      `json:"people"`
 	Interruptions   []reconcile.Interruption `json:"interruptions"`
 	Unlisted        []diff.Ref               `json:"unlisted"`
 	DurationSeconds int                      `json:"duration_seconds"`
@@ -36,12 +38,14 @@ func NewDocument(plan *reconcile.Plan) Document {
 		FormatVersion:   FormatVersion,
 		Backend:         plan.Desired.Rules.Backend,
 		Digest:          plan.Digest,
+		FullDigest:      plan.FullDigest(),
 		Warnings:        OrEmpty(plan.Warnings),
 		Blocked:         OrEmpty(plan.Blocked),
 		Findings:        OrEmpty(plan.Findings),
 		Steps:           OrEmpty(plan.Steps),
 		Changes:         OrEmpty(plan.Changes),
 		Access:          OrEmpty(plan.Access),
+		People:          OrEmpty(plan.People()),
 		Interruptions:   OrEmpty(plan.Interruptions),
 		Unlisted:        OrEmpty(plan.Unlisted),
 		DurationSeconds: int(plan.Duration.Seconds()),

@@ -6,6 +6,7 @@ package planfile
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
@@ -128,12 +129,14 @@ func (f *File) Resume(fresh *reconcile.Plan) (*reconcile.Plan, error) {
 	if len(f.doc.Blocked) > 0 {
 		return nil, fmt.Errorf("this plan was blocked when it was saved, and nothing was changed:\n  %s", strings.Join(f.doc.Blocked, "\n  "))
 	}
+	// The first release saved no full digest, and is judged on what it did save.
+	sameDigest := fresh.HasDigest(cmp.Or(f.doc.FullDigest, f.doc.Digest))
 	sameEffect := func(a, b reconcile.Step) bool { return effect(a) == effect(b) }
-	if fresh.Digest == f.doc.Digest && slices.EqualFunc(fresh.Steps, f.doc.Steps, sameEffect) {
+	if sameDigest && slices.EqualFunc(fresh.Steps, f.doc.Steps, sameEffect) {
 		return fresh, nil
 	}
 	differences := takeSnapshot(&fresh.Diff).since(f.doc.Live)
-	if len(differences) == 0 && fresh.Digest == f.doc.Digest {
+	if len(differences) == 0 && sameDigest {
 		// Only the order differs, as it may in another release.
 		plan := *fresh
 		plan.Steps, plan.Interruptions = f.doc.Steps, f.doc.Interruptions

@@ -13,12 +13,14 @@ import (
 )
 
 const (
-	version1 = "v1:"
+	// The versions have one layout. Version 2 also records gains of indirect
+	// access, and holds full digests.
+	version1, version2 = "v1:", "v2:"
 	// maxPayload is far above what fits in a comment, short of a zip bomb.
 	maxPayload = 16 << 20
 )
 
-// payload is version 1 of a record, which is written as JSON, compressed with
+// payload is a record as it is stored: written as JSON, compressed with
 // zlib and put in base64. Hashes do not compress, so each is stored only once.
 type payload struct {
 	Digests []string `json:"digests"`
@@ -57,23 +59,28 @@ func (r Record) Encode() string {
 	// Strings and numbers always encode, and a buffer takes every write.
 	_ = json.NewEncoder(packer).Encode(p)
 	_ = packer.Close()
-	return version1 + base64.StdEncoding.EncodeToString(packed.Bytes())
+	return version2 + base64.StdEncoding.EncodeToString(packed.Bytes())
 }
 
 // Decode is the reverse of [Record.Encode], in this release or an earlier one.
 func Decode(text string) (Record, error) {
-	packed, ok := strings.CutPrefix(text, version1)
-	if !ok {
+	if !strings.HasPrefix(text, version1) && !strings.HasPrefix(text, version2) {
 		return Record{}, errors.New("the record is damaged, or from a newer release of orgtree")
 	}
-	r, err := decodeVersion1(packed)
+	r, err := unpack(text[len(version1):])
 	if err != nil {
 		return Record{}, fmt.Errorf("the record is damaged: %w", err)
+	}
+	if strings.HasPrefix(text, version1) {
+		r.inVersion1 = map[hash]bool{}
+		for f := range r.facts {
+			r.inVersion1[f.object] = true
+		}
 	}
 	return r, nil
 }
 
-func decodeVersion1(packed string) (Record, error) {
+func unpack(packed string) (Record, error) {
 	unpacker, err := zlib.NewReader(base64.NewDecoder(base64.StdEncoding, strings.NewReader(packed)))
 	if err != nil {
 		return Record{}, err

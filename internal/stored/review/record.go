@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/internal/access"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
 )
@@ -16,6 +17,9 @@ import (
 type Record struct {
 	digests []string
 	facts   map[fact]bool
+	// inVersion1 holds the objects that a record of version 1 is about. That version
+	// left out indirect access, so gains of it in those objects are not held against it.
+	inVersion1 map[hash]bool
 }
 
 // OfChanges records the changes of d, and nothing else.
@@ -38,7 +42,7 @@ func NewRecord(plan *reconcile.Plan) Record {
 	s := newScope(plan.Desired)
 	r := OfChanges(&plan.Diff)
 	if !plan.Offline {
-		r.digests = []string{plan.Digest}
+		r.digests = []string{plan.FullDigest()}
 	}
 	// An offline plan cannot know who holds roles everywhere.
 	for _, change := range plan.Changes {
@@ -47,7 +51,7 @@ func NewRecord(plan *reconcile.Plan) Record {
 		}
 	}
 	for _, row := range plan.Access {
-		if row.Change == diff.Gain {
+		if isGated(&plan.Diff, row) {
 			r.add(s.gain(row.Ref, row.Right, row.PrincipalID))
 		}
 	}
@@ -70,10 +74,11 @@ func NewRecord(plan *reconcile.Plan) Record {
 
 // Join returns a record that covers all that any of records does.
 func Join(records ...Record) Record {
-	joined := Record{facts: map[fact]bool{}}
+	joined := Record{facts: map[fact]bool{}, inVersion1: map[hash]bool{}}
 	for _, r := range records {
 		joined.digests = append(joined.digests, r.digests...)
 		maps.Copy(joined.facts, r.facts)
+		maps.Copy(joined.inVersion1, r.inVersion1)
 	}
 	slices.Sort(joined.digests)
 	joined.digests = slices.Compact(joined.digests)
@@ -86,7 +91,7 @@ func (r Record) DigestOnly() Record { return Record{digests: r.digests} }
 
 // Unreviewed returns the changes and the access gains of d that r does not cover.
 func (r Record) Unreviewed(d *diff.Diff) (changes []diff.Change, gains []diff.AccessChange) {
-	if slices.Contains(r.digests, d.Digest) {
+	if slices.ContainsFunc(r.digests, d.HasDigest) {
 		return nil, nil
 	}
 	s := newScope(d.Desired)
@@ -95,10 +100,10 @@ func (r Record) Unreviewed(d *diff.Diff) (changes []diff.Change, gains []diff.Ac
 			changes = append(changes, change)
 		}
 	}
-	written := actorsWrittenGrants(d)
+	written, excused := actorsWrittenGrants(d), r.withinVersion1(d)
 	for _, row := range d.Access {
 		switch {
-		case row.Change != diff.Gain:
+		case !isGated(d, row), row.Indirect && excused[row.Ref]:
 		case r.covers(s.gain(row.Ref, row.Right, row.PrincipalID)):
 		case row.Routine && r.covers(s.claim(row.Ref, verbStanding, hash{})):
 		case row.Principal == d.Actor && !written[grantAt{row.Through, row.Role}]:
@@ -108,6 +113,29 @@ func (r Record) Unreviewed(d *diff.Diff) (changes []diff.Change, gains []diff.Ac
 		}
 	}
 	return changes, gains
+}
+
+// isGated reports whether a row must have been reviewed. A gain on a folder in
+// which the role reaches nothing need not: it comes and goes as an apply empties
+// and fills the folder, and whatever is put there later has rows of its own.
+func isGated(d *diff.Diff, row diff.AccessChange) bool {
+	return row.Change == diff.Gain && access.ModeOf(d.Desired.Rules.Role(row.Role), row.Kind).Reaches()
+}
+
+// withinVersion1 returns the objects that end up at or inside one of r.inVersion1.
+func (r Record) withinVersion1(d *diff.Diff) map[diff.Ref]bool {
+	if len(r.inVersion1) == 0 {
+		return nil
+	}
+	s, within := newScope(d.Desired), map[diff.Ref]bool{}
+	for _, o := range d.Objects {
+		for at := o; at != nil && at.After != nil; at = at.After.Parent {
+			if slices.ContainsFunc(s.objectHashes(at.Ref()), func(h hash) bool { return r.inVersion1[h] }) {
+				within[o.Ref()] = true
+			}
+		}
+	}
+	return within
 }
 
 type grantAt struct {

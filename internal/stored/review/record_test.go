@@ -182,7 +182,7 @@ func TestVersion1StaysReadable(t *testing.T) {
 
 func TestDamagedRecordIsAnError(t *testing.T) {
 	whole := strings.TrimSpace(string(must(os.ReadFile("testdata/record-v1.txt"))(t)))
-	for _, text := range []string{"", "v1:", "v2:" + whole[3:], whole[:len(whole)-8], whole[:40] + "AAAA" + whole[44:]} {
+	for _, text := range []string{"", "v1:", "v3:" + whole[3:], whole[:len(whole)-8], whole[:40] + "AAAA" + whole[44:]} {
 		if _, err := review.Decode(text); err == nil {
 			t.Errorf("Decode(%q) gave no error", text)
 		}

@@ -25,7 +25,7 @@ type holding struct {
 func (h holding) isReviewed() bool {
 	switch h.Kind {
 	case schema.Cluster:
-		return strings.HasPrefix(h.Role, "CLUSTER_")
+		return strings.HasPrefix(h.Role, "CLUSTER_") || h.Role == "FOLDER_ADMIN"
 	case schema.Folder, schema.TeamFolder:
 		return h.Role == "FOLDER_ADMIN" || strings.HasSuffix(h.Role, "Owner")
 	}
@@ -120,8 +120,8 @@ func (p pair) judgeAccessRows(t testing.TB, plan *reconcile.Plan, first, last *s
 		if row.ID == "" {
 			row.ID = final[kindAndPath{row.Kind, row.Path}][0].ID
 		}
-		if row.Principal != p.live.Actor && !p.restsOnUnreadPolicy(row, first) {
-			got[holding{row.ID, row.Role, row.Principal, row.Kind}] = row.Change
+		if h := (holding{row.ID, row.Role, row.Principal, row.Kind}); h.isReviewed() && h.Who != p.live.Actor && !p.restsOnUnreadPolicy(row, first) {
+			got[h] = row.Change
 		}
 	}
 	if !maps.Equal(want, got) {
