@@ -62,10 +62,10 @@ func (c *comparison) checkDestroyed(l, anchor *liveNode) *liveNode {
 		c.failf(schema.CodeAmbiguous, *l.destroyedAt, "destroy: %s %s is covered by ignore.paths; narrow the pattern or remove this line", l.Kind.Noun(), l.path)
 		l.doomed, anchor = false, l
 	case anchor != nil:
-		c.Report(schema.CodeNotEmpty.Block(schema.Position{}, "%s %s cannot be destroyed while it holds %s %s, which orgtree does not delete; move or delete that first", l.Kind.Noun(), l.path, anchor.Kind.Noun(), anchor.path))
+		c.Report(schema.CodeNotEmpty.Block(schema.Position{}, "%s %s cannot be destroyed while it holds %s %s, which orgtree does not delete; move or delete that first", l.Kind.Noun(), l.path, anchor.Kind.Noun(), anchor.path).About(Ref{Kind: l.Kind, ID: l.ID, Path: l.path}))
 		l.doomed = false
 	case protected != nil && *protected:
-		c.Report(schema.CodeProtected.Block(schema.Position{}, "%s %s has delete protection on; list it with delete_protection: false and apply that before destroying it", l.Kind.Noun(), l.path))
+		c.Report(schema.CodeProtected.Block(schema.Position{}, "%s %s has delete protection on; list it with delete_protection: false and apply that before destroying it", l.Kind.Noun(), l.path).About(Ref{Kind: l.Kind, ID: l.ID, Path: l.path}))
 	}
 	return anchor
 }

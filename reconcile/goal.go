@@ -29,19 +29,19 @@ func (m *model) checkGoal() []schema.Finding {
 		}
 		if key, unique := n.nameKey(parent, n.After.Name); unique {
 			if other := names[key]; other != nil && (!n.isFinished() || !other.isFinished()) {
-				breaches = append(breaches, schema.CodeIllegalEndState.Block(schema.Position{}, "%s and %s would have one name; rename or move one of them", other.origin(), n.origin()))
+				breaches = append(breaches, schema.CodeIllegalEndState.Block(schema.Position{}, "%s and %s would have one name; rename or move one of them", other.origin(), n.origin()).About(n.ref()))
 			}
 			names[key] = n
 		}
 		if depth := goal.depth(n); n.rules.IsLevel && depth > m.limits.Depth && depth > start.depth(n.start.parent)+1 {
-			breaches = append(breaches, schema.CodeIllegalEndState.Block(schema.Position{}, "%s would be %d levels deep, and the limit is %d; move it or an ancestor higher", n.origin(), depth, m.limits.Depth))
+			breaches = append(breaches, schema.CodeIllegalEndState.Block(schema.Position{}, "%s would be %d levels deep, and the limit is %d; move it or an ancestor higher", n.origin(), depth, m.limits.Depth).About(n.ref()))
 		}
 	}
 	for _, n := range m.nodes {
 		breaches = append(breaches, m.checkGrantLimits(n)...)
 		if inside := children[n]; len(inside) > m.limits.Children && firstStrayIn(inside) != nil {
 			breaches = append(breaches, schema.CodeIllegalEndState.Block(schema.Position{}, "%s would have %d children%s, and max_children is %d",
-				n.ref().Describe(), len(inside), unlistedAmong(inside), m.limits.Children))
+				n.ref().Describe(), len(inside), unlistedAmong(inside), m.limits.Children).About(n.ref()))
 		}
 	}
 	if addsFolder && len(folders) > m.limits.Folders {
