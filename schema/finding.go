@@ -16,6 +16,9 @@ type Finding struct {
 	Object    Ref       `json:"object,omitzero"`
 	Role      string    `json:"role,omitzero"`
 	Principal Principal `json:"principal,omitzero"`
+	// Presumed is set if Principal fits no account or several, and the rest of the
+	// comparison takes it to mean this one.
+	Presumed Principal `json:"presumed,omitzero"`
 }
 
 // A Severity says what follows from a finding.
@@ -37,6 +40,12 @@ func (f Finding) String() string { return Diagnostic{f.Pos, f.Message}.String() 
 // About returns f with its object set.
 func (f Finding) About(object Ref) Finding {
 	f.Object = object
+	return f
+}
+
+// Of returns f with its role and principal set.
+func (f Finding) Of(right Right) Finding {
+	f.Role, f.Principal = right.Role, right.Principal
 	return f
 }
 

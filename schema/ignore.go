@@ -1,6 +1,7 @@
 package schema
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/bmatcuk/doublestar/v4"
@@ -9,8 +10,22 @@ import (
 // Ignore names what a tree leaves to others.
 type Ignore struct {
 	// Paths are glob patterns. Each covers the whole subtree of what it matches.
-	Paths      []string
+	Paths []string
+	// Principals and Patterns are the entries of ignore.principals: the plain
+	// ones, and those with a "*".
 	Principals []Principal
+	Patterns   []Pattern
+	// Positions locates each entry by its text.
+	Positions map[string]Position
+}
+
+// AllPrincipals returns every entry of ignore.principals, sorted.
+func (ig Ignore) AllPrincipals() []Pattern {
+	all := slices.Clone(ig.Patterns)
+	for _, principal := range ig.Principals {
+		all = append(all, Pattern(principal))
+	}
+	return sortedSet(all)
 }
 
 // A slash inside a name must not read as a separator, so both sides of a match

@@ -117,7 +117,11 @@ func bodyNode(n *Node, key string) *yaml.Node {
 		add(body, s.key, s.write(&n.Settings))
 	}
 	addFilled(body, "rules", treeRulesNode(n.TreeRules))
-	addFilled(body, "grants", grantsNode(n.Grants))
+	if n.UnmanagedGrants {
+		addText(body, "grants", unmanaged)
+	} else {
+		addFilled(body, "grants", grantsNode(n.Grants))
+	}
 	for _, s := range sections {
 		addFilled(body, s.key, sectionNode(n.Children, s.kind))
 	}
@@ -172,7 +176,7 @@ func limitsNode(tree *Tree) *yaml.Node {
 func ignoreNode(ignore Ignore) *yaml.Node {
 	mapping := yamlfile.Mapping(0)
 	addFilled(mapping, "paths", yamlfile.List(ignore.Paths))
-	addFilled(mapping, "principals", yamlfile.List(sortedSet(ignore.Principals)))
+	addFilled(mapping, "principals", yamlfile.List(ignore.AllPrincipals()))
 	return mapping
 }
 

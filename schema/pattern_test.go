@@ -1,7 +1,10 @@
 package schema_test
 
 import (
+	"strings"
 	"testing"
+
+	"github.com/google/go-cmp/cmp"
 
 	"github.com/orgtree/orgtree/schema"
 )
@@ -31,6 +34,35 @@ func TestPatternMatches(t *testing.T) {
 	} {
 		if got := c.pattern.Matches(c.principal); got != c.want {
 			t.Errorf("%s matches %s: %t", c.pattern, c.principal, got)
+		}
+	}
+}
+
+func TestIgnoredPatternsAndUnmanagedGrantsSurviveMarshal(t *testing.T) {
+	const top = "version: 1\nbackend: bigquery\nproject: acme\nlocation: us-central1\n"
+	tree, err := load(top + `team_folders: {Lab: {grants: Unmanaged}}
+ignore: {principals: [ann@example.com, "SERVICEACCOUNT: tf-*", "user:*@example.com", "ci-*@acme.iam.gserviceaccount.com"]}`)
+	if err != nil {
+		t.Fatal(err)
+	}
+	want := []schema.Pattern{"ann@example.com", "serviceAccount:ci-*@acme.iam.gserviceaccount.com", "serviceAccount:tf-*", "user:*@example.com"}
+	if d := cmp.Diff(want, tree.Ignore.AllPrincipals()); d != "" || !tree.Root.Children[0].UnmanagedGrants {
+		t.Errorf("unmanaged: %t\n%s", tree.Root.Children[0].UnmanagedGrants, d)
+	}
+	text, err := schema.Marshal(tree)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if again, err := load(string(text)); err != nil || !cmp.Equal(tree, again, sameMeaning) {
+		t.Errorf("%v\n%s", err, text)
+	}
+
+	for mistake, advice := range map[string]string{
+		`ignore: {principals: "servicAccount:tf-*"}`: `did you mean "serviceAccount"?`,
+		`assets: {Lab: {grants: unmanged}}`:          "or the word unmanaged",
+	} {
+		if _, err := load(top + "team_folders: {}\n" + mistake); err == nil || !strings.Contains(err.Error(), advice) {
+			t.Errorf("%s: %v", mistake, err)
 		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"strings"
 
 	"gopkg.in/yaml.v3"
 
@@ -11,6 +12,13 @@ import (
 	"github.com/orgtree/orgtree/internal/syntax/suggest"
 	"github.com/orgtree/orgtree/internal/syntax/yamlfile"
 )
+
+const unmanaged = "unmanaged"
+
+// isUnmanaged reports whether a grants field has that word in place of roles.
+func isUnmanaged(grants field) bool {
+	return strings.EqualFold(yamlfile.Trim(grants.text()), unmanaged)
+}
 
 func (l *loader) readGrants(section field, scope Kind) []Grant {
 	var grants []Grant

@@ -41,7 +41,7 @@ func (l *loader) readNode(body field, kind Kind, at place) *Node {
 	l.readSettings(n, fields)
 	for _, f := range fields {
 		if f.Name() == "grants" {
-			n.Grants = l.readGrants(f, kind)
+			n.Grants, n.UnmanagedGrants = l.readGrants(f, kind), isUnmanaged(f)
 		} else if f.Name() == "rules" {
 			l.readTreeRules(f, n)
 		} else if child, ok := sectionKind(f.Name()); ok {

@@ -86,7 +86,7 @@ func (l *loader) readTopField(f field) {
 	case "actor":
 		t.Actor = l.readActor(f)
 	case "grants":
-		t.ManagesRootGrants = true
+		t.ManagesRootGrants = !isUnmanaged(f)
 		t.Root.Grants = l.readGrants(f, Organization)
 	case "rules":
 		l.readTreeRules(f, t.Root)
@@ -145,20 +145,29 @@ func (l *loader) userFolder(pos Position) *Node {
 	return folder
 }
 
-func (l *loader) readIgnore(ignore field) {
-	for _, f := range l.knownFields(ignore, Organization) {
+func (l *loader) readIgnore(section field) {
+	ignore := &l.tree.Ignore
+	ignore.Positions = map[string]Position{}
+	for _, f := range l.knownFields(section, Organization) {
 		for _, item := range yamlfile.Items(f.Value) {
-			if f.Name() == "principals" {
-				l.tree.Ignore.Principals = append(l.tree.Ignore.Principals, l.expand(f.file, item)...)
-			} else {
-				l.readPattern(yamlfile.Text(item), f.file.at(item))
+			if f.Name() == "paths" {
+				l.readGlob(yamlfile.Text(item), f.file.at(item))
+				continue
+			}
+			for _, pattern := range l.expandPatterns(f.file, item) {
+				ignore.Positions[string(pattern)] = f.file.at(item)
+				if pattern.IsPlain() {
+					ignore.Principals = append(ignore.Principals, Principal(pattern))
+				} else {
+					ignore.Patterns = append(ignore.Patterns, pattern)
+				}
 			}
 		}
 	}
-	l.tree.Ignore.Principals = sortedSet(l.tree.Ignore.Principals)
+	ignore.Principals, ignore.Patterns = sortedSet(ignore.Principals), sortedSet(ignore.Patterns)
 }
 
-func (l *loader) readPattern(typed string, pos Position) {
+func (l *loader) readGlob(typed string, pos Position) {
 	pattern := strings.Join(spelling.Segments(typed), "/")
 	// Matching tries every combination of the choices in braces.
 	combinations := 1
@@ -172,6 +181,7 @@ func (l *loader) readPattern(typed string, pos Position) {
 		l.errorf(pos, `%q is not a valid pattern; write one like Experiments/**, with "\" before a [ or { that is part of a name`, typed)
 	default:
 		l.tree.Ignore.Paths = append(l.tree.Ignore.Paths, pattern)
+		l.tree.Ignore.Positions[pattern] = pos
 	}
 }
 

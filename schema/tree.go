@@ -75,6 +75,9 @@ type Node struct {
 	Settings  Settings
 	// Grants are those made on the node itself, not those that it inherits.
 	Grants []Grant
+	// UnmanagedGrants is true where the file says "grants: unmanaged". The live
+	// grants on the node itself are then left alone.
+	UnmanagedGrants bool
 	// TreeRules bind the node and all that it holds. They are sorted by name.
 	TreeRules []TreeRule
 	Children  []*Node
