@@ -48,7 +48,7 @@ func (c *comparison) addCreation(d *desiredNode) {
 		if !c.Offline { // the object may well exist, and the base revision not list it
 			c.addSettingErrors(d, errs)
 		}
-		change.Settings, change.Notes = &d.Settings, notes
+		change.Settings, change.Notes = &d.Settings, append(notes, c.advise(d, schema.Settings{}).Notes...)
 	}
 	c.Changes = append(c.Changes, change)
 }
@@ -93,6 +93,13 @@ func (c *comparison) addUpdate(d *desiredNode) {
 	if len(updates) == 0 {
 		return
 	}
+	advice := c.advise(d, d.match.Settings)
+	for _, overruled := range advice.Overruled {
+		updates = slices.DeleteFunc(updates, func(u schema.SettingChange) bool { return u.Key == overruled.Key })
+	}
+	if len(updates) == 0 {
+		return
+	}
 	if c.rules.Settings != nil {
 		c.addSettingErrors(d, c.checkUpdate(d))
 	}
@@ -102,7 +109,22 @@ func (c *comparison) addUpdate(d *desiredNode) {
 		Reason:   "settings differ",
 		Settings: &d.Settings,
 		Updates:  updates,
+		Notes:    advice.Notes,
 	})
+}
+
+// advise asks the service's rules about d's settings, and reports their warnings.
+func (c *comparison) advise(d *desiredNode, live schema.Settings) schema.SettingsAdvice {
+	adviser, ok := c.rules.Settings.(schema.SettingsAdviser)
+	if !ok {
+		return schema.SettingsAdvice{}
+	}
+	advice := adviser.Advise(d.Kind, live, d.Settings)
+	for _, doubt := range slices.Concat(advice.Doubts, advice.Overruled) {
+		ref := d.object.Ref()
+		c.Report(schema.CodeDoubtfulSetting.Warning(cmp.Or(d.Settings.Positions[doubt.Key], d.Pos), "%s: %s", ref.Describe(), doubt.Message).About(ref))
+	}
+	return advice
 }
 
 // checkUpdate finds what cannot be changed in place. Offline, it judges a setting

@@ -17,6 +17,9 @@ const (
 	CodeKeptAlive        Code = "kept-alive"         // A folder that the tree lacks stays for what it holds.
 	CodeNoLongerIgnored  Code = "no-longer-ignored"  // A move takes an ignored object out from under its pattern.
 	CodeUnknownRole      Code = "unknown-role"       // A live grant is of a role that this release cannot manage.
+	CodeUnknownCluster   Code = "unknown-cluster"    // A live cluster has a state or a shape that this release does not know.
+	CodeFailedCluster    Code = "failed-cluster"     // The service failed to create a cluster, and still lists it.
+	CodeDoubtfulSetting  Code = "doubtful-setting"   // The service may refuse a setting, or has overruled it.
 	CodeNoActor          Code = "no-actor"           // The tree names no actor.
 	CodeAssumedToExist   Code = "assumed-to-exist"   // An offline plan takes an object to be live already.
 	CodeNoBase           Code = "no-base"            // The base revision cannot tell change from drift.

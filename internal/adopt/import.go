@@ -164,6 +164,11 @@ func (s *scribe) settings(live *schema.Node) schema.Settings {
 	if settings.VCPUs != 0 {
 		settings.MachineType = "" // so that a resize is a change of one line
 	}
+	// The service does not tell chosen IOPS from its default, and a resize keeps either.
+	settings.DiskIOPS = 0
+	if settings.Variant != "" {
+		settings.Regions = nil // no apply could change them
+	}
 	if len(settings.Labels) == 0 {
 		settings.Labels = nil
 	}

@@ -8,19 +8,21 @@ import (
 
 // Every endpoint that the backend uses.
 const (
-	routeOrganization    = "/api/v1/organization"
-	routeFolders         = "/api/v1/folders"
-	routeFolder          = "/api/v1/folders/{}"
-	routeClusters        = "/api/v1/clusters"
-	routeCluster         = "/api/v1/clusters/{}"
-	routeRoles           = "/api/v1/roles"
-	routeRolesOf         = "/api/v1/roles/{}"
-	routeRole            = "/api/v1/roles/{}/{}/{}/{}"
-	routePerson          = "/api/v1/users/persons-by-email"
-	routeServiceAccounts = "/api/v1/service-accounts"
-	routeAuditLog        = "/api/v1/auditlogevents"
-	routePeople          = "/api/scim/v2/Users"
-	routeGroups          = "/api/scim/v2/Groups"
+	routeOrganization     = "/api/v1/organization"
+	routeFolders          = "/api/v1/folders"
+	routeFolder           = "/api/v1/folders/{}"
+	routeClusters         = "/api/v1/clusters"
+	routeCluster          = "/api/v1/clusters/{}"
+	routeVirtualCluster   = "/api/v1/virtual-cluster-workspaces/{}/clusters/{}"
+	routeRoles            = "/api/v1/roles"
+	routeRolesOf          = "/api/v1/roles/{}"
+	routeRole             = "/api/v1/roles/{}/{}/{}/{}"
+	routeOrganizationRole = "/api/v1/roles/{}/ORGANIZATION//{}"
+	routePerson           = "/api/v1/users/persons-by-email"
+	routeServiceAccounts  = "/api/v1/service-accounts"
+	routeAuditLog         = "/api/v1/auditlogevents"
+	routePeople           = "/api/scim/v2/Users"
+	routeGroups           = "/api/scim/v2/Groups"
 )
 
 func (c client) organization(ctx context.Context) (organization, error) {
@@ -62,12 +64,10 @@ func (c client) deleteFolder(ctx context.Context, id string) error {
 	return err
 }
 
-// clusters leaves out deleted and failed clusters, unless asked for the inactive too.
-func (c client) clusters(ctx context.Context, inactive bool) ([]cluster, error) {
+// clusters lists the deleted and the failed ones too.
+func (c client) clusters(ctx context.Context) ([]cluster, error) {
 	r := get(routeClusters)
-	if inactive {
-		r.query.Set("show_inactive", "true")
-	}
+	r.query.Set("show_inactive", "true")
 	return list(ctx, c, r, func(p clusterPage) []cluster { return p.Clusters })
 }
 
@@ -86,11 +86,19 @@ func (c client) cluster(ctx context.Context, id string) (cluster, error) {
 }
 
 func (c client) createCluster(ctx context.Context, creation clusterCreation) (cluster, error) {
-	return send[cluster](ctx, c, newRequest(http.MethodPost, routeClusters), creation)
+	r := newRequest(http.MethodPost, routeClusters)
+	if creation.translatePlan {
+		r.header.Set("Cc-Continuum-Compat", "true")
+	}
+	return send[cluster](ctx, c, r, creation)
 }
 
 func (c client) updateCluster(ctx context.Context, id string, spec clusterSpec) (cluster, error) {
 	return send[cluster](ctx, c, newRequest(http.MethodPatch, routeCluster, id), spec)
+}
+
+func (c client) updateVirtualCluster(ctx context.Context, workspaceID, id string, spec clusterSpec) (cluster, error) {
+	return send[cluster](ctx, c, newRequest(http.MethodPatch, routeVirtualCluster, workspaceID, id), spec)
 }
 
 func (c client) deleteCluster(ctx context.Context, id string) (cluster, error) {
@@ -107,6 +115,9 @@ func (c client) rolesOf(ctx context.Context, principalID string) (holdings, erro
 
 // changeRole adds a role with POST, or removes it with DELETE.
 func (c client) changeRole(ctx context.Context, method, principalID string, r role) (holdings, error) {
+	if r.Resource.Type == onOrganization {
+		return c.holdings(ctx, newRequest(method, routeOrganizationRole, principalID, r.Name))
+	}
 	return c.holdings(ctx, newRequest(method, routeRole, principalID, r.Resource.Type, r.Resource.ID, r.Name))
 }
 

@@ -17,7 +17,7 @@ const maxAuditPages = 5
 var _ capability.AuditLog = (*Backend)(nil)
 
 // Authors reads the newest part of the audit log, as [capability.AuditLog] describes.
-// That takes ORG_ADMIN.
+// That takes ORG_ADMIN or AUDITOR.
 func (b *Backend) Authors(ctx context.Context, changes []diff.Change) ([]capability.Author, error) {
 	if len(changes) == 0 {
 		return nil, nil
@@ -138,6 +138,9 @@ func (h history) authorOfUpdate(change diff.Change) capability.Author {
 		authors = append(authors, h.authorOfField(change.Name, "name"))
 	}
 	for _, update := range change.Updates {
+		if update.Key == "delete_protection" {
+			update.To = protection(schema.Settings{DeleteProtection: new(update.To == "true")})
+		}
 		authors = append(authors, h.authorOfField(update.To, append([]string{fieldName(update.Key)}, clusterSettings[update.Key].sentAs...)...))
 	}
 	if len(authors) == 0 || slices.ContainsFunc(authors, func(a capability.Author) bool { return a.Principal != authors[0].Principal }) {

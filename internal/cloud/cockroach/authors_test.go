@@ -120,6 +120,25 @@ func TestALaterWriteDoesNotTakeTheBlame(t *testing.T) {
 	}
 }
 
+func TestDeleteProtectionHasAnActionOfItsOwn(t *testing.T) {
+	r := newRig(t, agreed, sandbox.Options{})
+	protecting := func(on string) string { return strings.Replace(agreed, "{vcpus: 2}", "{delete_protection: "+on+"}", 1) }
+	for _, turn := range []struct {
+		who schema.Principal
+		on  string
+	}{{"serviceAccount:tf", "true"}, {"ann@example.com", "false"}} {
+		if err := r.applyWith(r.as(turn.who), protecting(turn.on)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if author := r.authors(protecting("true"))["update resized"]; author != "ann@example.com" {
+		t.Errorf("turned off by %q", author)
+	}
+	if log := r.calls("GET", routeAuditLog)[0].reply; strings.Contains(log, "UPDATE_CLUSTER") {
+		t.Errorf("the log also has an update: %s", log)
+	}
+}
+
 func TestTheLogIsReadOnlySoFarBack(t *testing.T) {
 	r := newRig(t, agreed, sandbox.Options{MaxPageSize: 1})
 	r.converge(meddled)

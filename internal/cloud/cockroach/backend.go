@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/orgtree/orgtree/diff"
@@ -44,6 +45,8 @@ type Backend struct {
 	// busyClusters holds a mutex for each cluster id: the service lets one of two
 	// simultaneous updates fail.
 	busyClusters sync.Map
+	// workspaces holds the workspace id of each virtual cluster that has been read.
+	workspaces sync.Map
 }
 
 var _ reconcile.Backend = (*Backend)(nil)
@@ -51,8 +54,9 @@ var _ reconcile.Backend = (*Backend)(nil)
 type timing struct {
 	// Pauses between looks at something double from first to longest.
 	first, longest time.Duration
-	// patience is how long a cluster may stay busy.
-	patience time.Duration
+	// patience is how long a cluster may stay busy, and outage how long the
+	// service may fail to answer meanwhile.
+	patience, outage time.Duration
 }
 
 // New returns a backend. It makes no call.
@@ -70,7 +74,7 @@ func New(cfg Config) (*Backend, error) {
 		return nil, fmt.Errorf("a rate of %v is not possible; give requests a second, or 0 for no pacing", rate)
 	}
 
-	b := &Backend{timing: timing{500 * time.Millisecond, 10 * time.Second, 2 * time.Hour}, progress: cfg.Progress}
+	b := &Backend{timing: timing{500 * time.Millisecond, 10 * time.Second, 2 * time.Hour, 15 * time.Minute}, progress: cfg.Progress}
 	if rate == 0 {
 		b.timing.first, b.timing.longest = 5*time.Millisecond, 100*time.Millisecond
 	}
@@ -78,7 +82,7 @@ func New(cfg Config) (*Backend, error) {
 		b.progress = func(string) {}
 	}
 	link.UserAgent, link.Rate, link.ReadOnly, link.Progress = cfg.UserAgent, rate, cfg.ReadOnly, cfg.Progress
-	b.api = client{endpoint: endpoint, http: transport.New(link), jwt: cfg.JWT}
+	b.api = client{endpoint: endpoint, http: transport.New(link), jwt: cfg.JWT, fellBack: new(atomic.Bool)}
 	return b, nil
 }
 

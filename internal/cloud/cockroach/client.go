@@ -11,31 +11,39 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"github.com/orgtree/orgtree/internal/cloud/transport"
 )
 
-const apiVersion = "2024-09-16"
+const (
+	apiVersion = "2026-09-15"
+	// olderVersion is spoken to a service that refuses apiVersion.
+	olderVersion = "2024-09-16"
+)
 
 type client struct {
 	http     *http.Client
 	endpoint string
 	// jwt is nil if the credential is an API key.
 	jwt *JWT
+	// fellBack is set once the service has refused apiVersion.
+	fellBack *atomic.Bool
 }
 
 // A request is one call to the API.
 type request struct {
 	method string
 	// route has a {} in place of each of the args.
-	route string
-	args  []string
-	query url.Values
-	body  []byte
+	route  string
+	args   []string
+	query  url.Values
+	header http.Header
+	body   []byte
 }
 
 func newRequest(method, route string, args ...string) request {
-	return request{method: method, route: route, args: args, query: url.Values{}}
+	return request{method: method, route: route, args: args, query: url.Values{}, header: http.Header{}}
 }
 
 func get(route string, args ...string) request { return newRequest(http.MethodGet, route, args...) }
@@ -76,12 +84,29 @@ func (c client) exchange(ctx context.Context, r request) ([]byte, error) {
 	if slices.ContainsFunc(r.args, func(arg string) bool { return arg == "" || arg == "." || arg == ".." }) {
 		return nil, fmt.Errorf("%s: an id is missing; make a new plan", r)
 	}
+	if !c.fellBack.Load() {
+		body, err := c.exchangeIn(ctx, apiVersion, r)
+		if !refusesVersion(err) {
+			return body, err
+		}
+		c.fellBack.Store(true)
+	}
+	return c.exchangeIn(ctx, olderVersion, r)
+}
+
+// refusesVersion recognises the refusal that the manual gives as "invalid Cc-Version".
+func refusesVersion(err error) bool {
+	e, ok := errors.AsType[*apiError](err)
+	return ok && e.status == http.StatusBadRequest && strings.Contains(strings.ToLower(e.message), "cc-version")
+}
+
+func (c client) exchangeIn(ctx context.Context, version string, r request) ([]byte, error) {
 	req, err := http.NewRequestWithContext(ctx, r.method, c.endpoint+r.path(), bytes.NewReader(r.body))
 	if err != nil {
 		return nil, err
 	}
-	req.URL.RawQuery = r.query.Encode()
-	req.Header.Set("Cc-Version", apiVersion)
+	req.URL.RawQuery, req.Header = r.query.Encode(), r.header.Clone()
+	req.Header.Set("Cc-Version", version)
 	req.Header.Set("Accept", "application/json")
 	if r.body != nil {
 		req.Header.Set("Content-Type", "application/json")
@@ -129,7 +154,7 @@ func (e *apiError) Error() string {
 	case http.StatusUnauthorized:
 		return e.jwt.rejection(cause)
 	case http.StatusForbidden:
-		return e.call + ": " + cause + "; the key's service account lacks a role: managing everything takes ORG_ADMIN, CLUSTER_ADMIN and FOLDER_ADMIN on the organization"
+		return e.call + ": " + cause + "; the key's service account lacks a role: a plan takes AUDITOR or an admin role, and managing everything takes ORG_ADMIN, CLUSTER_ADMIN and FOLDER_ADMIN on the organization"
 	}
 	return e.call + ": " + cause
 }

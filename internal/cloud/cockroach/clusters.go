@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/http"
 	"slices"
 	"strings"
 	"sync"
@@ -14,16 +15,20 @@ import (
 )
 
 func (b *Backend) createCluster(ctx context.Context, step reconcile.Step) (string, error) {
+	earlier, err := b.api.clusters(ctx)
+	if err != nil {
+		return "", err
+	}
 	creation := newCreation(step.Name, parentID(step.Change), settingsOf(step))
 	var created cluster
-	err := b.carryOut(ctx, write{
+	err = b.carryOut(ctx, write{
 		creates: true,
 		send: func(ctx context.Context) (done bool, err error) {
-			created, err = b.api.createCluster(ctx, creation)
+			created, err = b.sendCreation(ctx, offeringOf(earlier).wordings(creation))
 			return created.ID != "" && created.State != "", err
 		},
 		look: func(ctx context.Context) (done bool, err error) {
-			created, err = b.findCreated(ctx, creation)
+			created, err = b.findCreated(ctx, creation, earlier)
 			return created.ID != "", err
 		},
 	})
@@ -37,17 +42,38 @@ func (b *Backend) createCluster(ctx context.Context, step reconcile.Step) (strin
 	return created.ID, err
 }
 
+// sendCreation tries the next wording of a creation only if the last was refused as invalid.
+func (b *Backend) sendCreation(ctx context.Context, wordings []clusterCreation) (cluster, error) {
+	created, err := b.api.createCluster(ctx, wordings[0])
+	if len(wordings) == 1 || !hasStatus(err, http.StatusBadRequest) {
+		return created, err
+	}
+	created, again := b.sendCreation(ctx, wordings[1:])
+	if hasStatus(again, http.StatusBadRequest) {
+		return created, fmt.Errorf("%w; as edition %s it was refused too: %w", err, wordings[1].Spec.Edition, again)
+	}
+	return created, again
+}
+
 // findCreated returns the cluster that a creation made, or the zero cluster.
-// One that has already failed counts too, or it would be made a second time.
-func (b *Backend) findCreated(ctx context.Context, creation clusterCreation) (cluster, error) {
-	clusters, err := b.api.clusters(ctx, true)
-	var found cluster
+// A namesake that was there earlier is not it, even one that failed. A new one
+// that has already failed is, or it would be made a second time.
+func (b *Backend) findCreated(ctx context.Context, creation clusterCreation, earlier []cluster) (cluster, error) {
+	clusters, err := b.api.clusters(ctx)
 	for _, c := range clusters {
-		if c.Name == creation.Name && c.isIn(creation.Spec.ParentID) && c.State != stateDeleted && (found.ID == "" || c.exists()) {
-			found = c
+		if c.Name == creation.Name && c.isIn(creation.Spec.ParentID) && !slices.ContainsFunc(earlier, func(old cluster) bool { return old.ID == c.ID }) {
+			return c, nil
 		}
 	}
-	return found, err
+	return cluster{}, err
+}
+
+// patchCluster sends an update by the route that the cluster takes: a virtual one has its own.
+func (b *Backend) patchCluster(ctx context.Context, id string, spec clusterSpec) (cluster, error) {
+	if workspace, virtual := b.workspaces.Load(id); virtual {
+		return b.api.updateVirtualCluster(ctx, workspace.(string), id, spec)
+	}
+	return b.api.updateCluster(ctx, id, spec)
 }
 
 func (b *Backend) moveCluster(ctx context.Context, step reconcile.Step) error {
@@ -56,7 +82,7 @@ func (b *Backend) moveCluster(ctx context.Context, step reconcile.Step) error {
 	return b.carryOut(ctx, write{
 		clusterID: step.ID,
 		send: func(ctx context.Context) (bool, error) {
-			moved, err := b.api.updateCluster(ctx, step.ID, clusterSpec{ParentID: parent})
+			moved, err := b.patchCluster(ctx, step.ID, clusterSpec{ParentID: parent})
 			return moved.exists() && moved.isIn(parent), err
 		},
 		look: func(ctx context.Context) (bool, error) {
@@ -78,6 +104,9 @@ func (b *Backend) updateCluster(ctx context.Context, step reconcile.Step) error 
 		if done, err := look(ctx); done || err != nil {
 			return err
 		}
+		if variant := last.variant(); variant != "" {
+			return fmt.Errorf("cluster %s is of %s shape, so it was not resized; make a new plan", last.Name, variant)
+		}
 	}
 	spec := u.spec(last.settings())
 	err := b.carryOut(ctx, write{
@@ -85,7 +114,7 @@ func (b *Backend) updateCluster(ctx context.Context, step reconcile.Step) error 
 		look:      look,
 		send: func(ctx context.Context) (bool, error) {
 			// The reply to a resize may show the goal before the work has begun.
-			updated, err := b.api.updateCluster(ctx, step.ID, spec)
+			updated, err := b.patchCluster(ctx, step.ID, spec)
 			return !u.reshapes() && updated.exists() && len(u.missingFrom(updated)) == 0, err
 		},
 	})
@@ -112,8 +141,8 @@ func (b *Backend) deleteCluster(ctx context.Context, step reconcile.Step) error 
 		clusterID: step.ID,
 		look: func(ctx context.Context) (bool, error) {
 			found, err := b.idleCluster(ctx, step.ID)
-			if found.State == stateDeleted {
-				return true, nil
+			if found.State == stateDeleted || found.State == stateFailed {
+				return found.State == stateDeleted, nil
 			}
 			return false, err
 		},
@@ -121,7 +150,7 @@ func (b *Backend) deleteCluster(ctx context.Context, step reconcile.Step) error 
 			switch found, err := b.api.cluster(ctx, step.ID); {
 			case err != nil || found.State == stateDeleted:
 				return true, err
-			case found.Name != name:
+			case !found.isCalled(name):
 				return false, fmt.Errorf("cluster %s is called %q, not %q, so it was not deleted; make a new plan", step.ID, found.Name, name)
 			case found.protected():
 				return false, fmt.Errorf("cluster %s has delete protection on, so it was not deleted; turn that off first if it is meant to go", name)
@@ -134,7 +163,7 @@ func (b *Backend) deleteCluster(ctx context.Context, step reconcile.Step) error 
 
 // idleCluster returns a cluster once it is not busy. It must exist.
 func (b *Backend) idleCluster(ctx context.Context, id string) (cluster, error) {
-	found, err := b.api.cluster(ctx, id)
+	found, err := b.lookAtCluster(ctx, id)
 	if err == nil {
 		found, err = b.awaitIdle(ctx, found)
 	}
@@ -154,6 +183,14 @@ func (b *Backend) occupy(clusterID string) (release func()) {
 
 func (c cluster) exists() bool {
 	return !slices.Contains([]string{"", stateDeleted, stateFailed}, c.State)
+}
+
+// failedSuffix lets the destroy list name a failed cluster while the tree lists
+// its successor. Without it, one name in both places is taken for a mistake.
+const failedSuffix = " (failed)"
+
+func (c cluster) isCalled(name string) bool {
+	return name == c.Name || c.State == stateFailed && name == c.Name+failedSuffix
 }
 
 func (c cluster) isIn(parentID string) bool { return cmp.Or(c.ParentID, rootID) == parentID }

@@ -5,7 +5,9 @@ import (
 	"errors"
 	"net/http"
 	"strings"
+	"sync/atomic"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/orgtree/orgtree/internal/cloud/cockroach/sandbox"
@@ -46,8 +48,13 @@ var updates = []struct{ live, desired, sent string }{
 	{"request_unit_limit: 5", "request_unit_limit: unlimited", `{"serverless":{"usage_limits":{}}}`},
 	{"vcpus: 2, regions: [us-west2]", "regions: [us-east1, us-west2]", `{"serverless":{"regions":["us-east1","us-west2"],"primary_region":"us-west2"}}`},
 	{"vcpus: 2, regions: [us-east1, us-west2]", "primary_region: us-west2", `{"serverless":{"primary_region":"us-west2"}}`},
-	{dedicated, "vcpus: 2, storage_gib: 100", `{"dedicated":{"hardware":{"machine_spec":{"num_virtual_cpus":2}}}}`},
-	{dedicated, "machine_type: m6i.2xlarge", `{"dedicated":{"hardware":{"machine_spec":{"machine_type":"m6i.2xlarge"}}}}`},
+	{dedicated, "vcpus: 2, storage_gib: 100", `{"dedicated":{"hardware":{"machine_spec":{"num_virtual_cpus":2},"storage_gib":100,"disk_iops":3000}}}`},
+	{dedicated, "machine_type: m6i.2xlarge", `{"dedicated":{"hardware":{"machine_spec":{"machine_type":"m6i.2xlarge"},"storage_gib":100,"disk_iops":3000}}}`},
+	{dedicated + ", disk_iops: 9000", "storage_gib: 400", `{"dedicated":{"hardware":{"storage_gib":400,"disk_iops":9000}}}`},
+	{dedicated + ", disk_iops: 9000", "regions: {us-east-1: 6}", `{"dedicated":{"region_nodes":{"us-east-1":6},"hardware":{"storage_gib":100,"disk_iops":9000}}}`},
+	{dedicated, "labels: {a: b}", `{"labels":{"a":"b"}}`},
+	{"edition: STANDARD, vcpus: 4", "vcpus: 8", `{"serverless":{"usage_limits":{"provisioned_virtual_cpus":"8"}}}`},
+	{"edition: STANDARD, vcpus: 4", "plan: STANDARD, vcpus: 8", `{"serverless":{"usage_limits":{"provisioned_virtual_cpus":"8"}}}`},
 	{dedicated, "regions: {us-west-2: 5}, storage_gib: 150, disk_iops: 5000", `{"dedicated":{"region_nodes":{"us-west-2":5},"hardware":{"storage_gib":150,"disk_iops":5000}}}`},
 }
 
@@ -151,6 +158,44 @@ func TestAFailedCreationIsAnErrorAndIsNotRepeated(t *testing.T) {
 			t.Errorf("%d writes", writes)
 		}
 	}
+}
+
+func TestAWaitOutlastsAnOutage(t *testing.T) {
+	for _, mode := range []faults.Mode{faults.Fail, faults.LoseReply} {
+		r := newRig(t, oneCluster("vcpus: 4"), sandbox.Options{})
+		r.timing.first, r.timing.longest = 0, 0
+		var looks atomic.Int32
+		r.faults.Set(faults.Fault{Mode: mode, Match: func(req *http.Request) bool {
+			afterWrite := req.Method == http.MethodGet && len(r.calls("PATCH", routeClusters))+len(r.calls("POST", routeClusters)) > 0
+			return afterWrite && strings.HasPrefix(req.URL.Path, routeClusters+"/") && looks.Add(1) <= 40
+		}})
+		r.converge(oneCluster("vcpus: 8") + "\n  another: {plan: BASIC, cloud: GCP, regions: [us-east1]}")
+		if counts := r.faults.Counts(); counts.Injected != 40 || counts.Writes != 2 {
+			t.Errorf("%s: %+v", mode, counts)
+		}
+	}
+}
+
+func TestAnOutageIsBorneForAQuarterOfAnHour(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		b, err := New(Config{APIKey: testKey})
+		if err != nil {
+			t.Fatal(err)
+		}
+		b.api.http = &http.Client{Transport: unreachable{}}
+		start := time.Now()
+		_, err = b.awaitIdle(t.Context(), cluster{ID: "id", Name: "scratch", State: stateCreating})
+		wantError(t, err, "waiting for cluster scratch", "connection reset", "run again")
+		if waited := time.Since(start).Truncate(time.Minute); waited != 15*time.Minute {
+			t.Errorf("waited %s", waited)
+		}
+	})
+}
+
+type unreachable struct{}
+
+func (unreachable) RoundTrip(*http.Request) (*http.Response, error) {
+	return nil, errors.New("connection reset")
 }
 
 func TestAClusterIsCheckedJustBeforeItsDeletion(t *testing.T) {

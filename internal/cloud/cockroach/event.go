@@ -21,6 +21,8 @@ type event struct {
 	fields                 map[string][]string
 }
 
+const protectionField = "deleteprotection"
+
 func newEvent(entry auditEntry) event {
 	e := event{
 		action:      strings.TrimPrefix(entry.Action, "AUDIT_LOG_ACTION_"),
@@ -37,6 +39,11 @@ func newEvent(entry auditEntry) event {
 		payload = []byte(text)
 	}
 	e.collect(payload)
+	if e.action == "SET_DELETE_PROTECTION" {
+		// It sets that field alone. A value that the payload does not tell is like no other.
+		e.action, e.clusterID = "UPDATE_CLUSTER", e.subject()
+		e.fields = map[string][]string{protectionField: {cmp.Or(e.value(protectionField), entry.ID)}}
+	}
 	return e
 }
 

@@ -105,7 +105,12 @@ func (e exchange) is(method, path string) bool {
 
 func newRig(t *testing.T, seed string, opts sandbox.Options) *rig {
 	t.Helper()
-	server, err := sandbox.New(load(t, seed), opts)
+	return newRigFrom(t, load(t, seed), opts)
+}
+
+func newRigFrom(t *testing.T, seed *schema.Tree, opts sandbox.Options) *rig {
+	t.Helper()
+	server, err := sandbox.New(seed, opts)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -193,6 +198,19 @@ func (r *rig) plan(tree string) *reconcile.Plan {
 		r.t.Fatalf("the plan is blocked: %q", plan.Blocked)
 	}
 	return plan
+}
+
+// wantFindings expects the plan for tree to have one finding of the code for each part of a message.
+func (r *rig) wantFindings(tree string, code schema.Code, parts ...string) {
+	r.t.Helper()
+	d, err := diff.Compare(load(r.t, tree), r.read(tree))
+	if d == nil {
+		r.t.Fatal(err)
+	}
+	found := slices.DeleteFunc(slices.Clone(d.Findings), func(f schema.Finding) bool { return f.Code != code })
+	if !slices.EqualFunc(found, parts, func(f schema.Finding, part string) bool { return strings.Contains(f.Message, part) }) {
+		r.t.Errorf("want findings of code %s with %q, got %v", code, parts, d.Findings)
+	}
 }
 
 // step returns the only step of the plan for tree.

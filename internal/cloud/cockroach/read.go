@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"net/http"
+	"slices"
 
 	"github.com/orgtree/orgtree/internal/cloud/capability"
 	"github.com/orgtree/orgtree/internal/cloud/parallel"
@@ -53,7 +54,7 @@ func (b *Backend) ReadWith(ctx context.Context, desired *schema.Tree, opts capab
 	if err != nil {
 		return nil, err
 	}
-	tree, err := newLiveTree(l)
+	tree, err := newLiveTree(l, desired)
 	if err != nil {
 		return nil, err
 	}
@@ -64,15 +65,24 @@ func (b *Backend) ReadWith(ctx context.Context, desired *schema.Tree, opts capab
 	if err := tree.addGrants(dir, desired.Actor == ""); err != nil {
 		return nil, err
 	}
-	return &schema.Live{Root: tree.root, Accounts: dir.accounts(), Warnings: dir.warnings}, nil
+	for _, c := range l.clusters {
+		if virtual := c.Config.Virtual; virtual != nil {
+			b.workspaces.Store(c.ID, virtual.WorkspaceID)
+		}
+	}
+	return &schema.Live{Root: tree.root, Findings: tree.findings(l.clusters, desired), Accounts: dir.accounts(), Warnings: dir.warnings}, nil
 }
 
 func (b *Backend) readLists(ctx context.Context) (*lists, error) {
-	var l lists
-	err := parallel.All(
-		func() (err error) { l.organization, err = b.api.organization(ctx); return err },
+	// One call goes ahead, so that a refused API version or key costs one call and not seven.
+	org, err := b.api.organization(ctx)
+	if err != nil {
+		return nil, err
+	}
+	l := lists{organization: org}
+	err = parallel.All(
 		func() (err error) { l.folders, err = b.api.folders(ctx); return err },
-		func() (err error) { l.clusters, err = b.api.clusters(ctx, false); return err },
+		func() (err error) { l.clusters, err = b.api.clusters(ctx); return err },
 		func() (err error) { l.roles, err = b.api.roles(ctx); return err },
 		func() error { return l.serviceAccounts.read(ctx, b.api.serviceAccounts, http.StatusForbidden) },
 		func() error { return l.people.read(ctx, b.api.people, withoutSCIM...) },
@@ -88,7 +98,7 @@ type liveTree struct {
 	creators map[*schema.Node]string
 }
 
-func newLiveTree(l *lists) (*liveTree, error) {
+func newLiveTree(l *lists, desired *schema.Tree) (*liveTree, error) {
 	root := &schema.Node{Kind: schema.Organization, ID: l.organization.ID, Name: l.organization.Label}
 	t := &liveTree{root, map[resource]*schema.Node{{Type: onOrganization}: root}, map[*schema.Node]string{}}
 	var nodes []*schema.Node
@@ -98,8 +108,17 @@ func newLiveTree(l *lists) (*liveTree, error) {
 		nodes, parentIDs[n] = append(nodes, n), f.ParentID
 	}
 	for _, c := range l.clusters {
-		if c.State == stateDeleted || c.State == stateFailed {
+		if c.State == stateDeleted {
 			continue
+		}
+		// A failed cluster is only ever destroyed. Left out, it cannot be matched with an entry.
+		if c.State == stateFailed {
+			if c.Name = c.destroyedAs(desired); c.Name == "" {
+				continue
+			}
+			if !slices.ContainsFunc(l.folders, func(f folder) bool { return f.ID == c.ParentID }) {
+				c.ParentID = rootID // its folder may have been deleted around it
+			}
 		}
 		n := &schema.Node{Kind: schema.Cluster, ID: c.ID, Name: c.Name, Settings: c.settings()}
 		nodes, parentIDs[n], t.creators[n] = append(nodes, n), c.ParentID, c.CreatorID

@@ -85,6 +85,9 @@ func TestSettingsMustFit(t *testing.T) {
 		key, message string
 	}{
 		{s{Plan: "STANDART"}, "plan", `did you mean "STANDARD"?`},
+		{s{Edition: "ADVANCED"}, "edition", "use STANDARD or MISSION_CRITICAL"},
+		{s{Edition: standard, Plan: standard}, "plan", "not both"},
+		{s{Edition: standard, StorageGiB: 50}, "storage_gib", "for ADVANCED"},
 		{s{Labels: map[string]string{"Team": "a"}}, "labels", `key "Team"`},
 		{s{Labels: map[string]string{"team": "a b"}}, "labels", `value "a b"`},
 		{s{Labels: map[string]string{strings.Repeat("k", 64): "a"}}, "labels", "up to 63"},

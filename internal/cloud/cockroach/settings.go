@@ -7,34 +7,95 @@ import (
 	"github.com/orgtree/orgtree/schema"
 )
 
-// settings gives every setting that the cluster's plan and cloud have, and no
-// other, so that they can be written to a tree file as they are.
+// The variants of cluster that orgtree places, grants and labels, and never resizes.
+const (
+	hostCluster    = "host"
+	virtualCluster = "virtual"
+	unknownCluster = "unknown"
+)
+
+// variant is empty only if the cluster's plan and its shape are known, and agree.
+func (c cluster) variant() string {
+	serverless := c.Config.Serverless
+	switch plan := cmp.Or(c.Plan, planOfEdition[c.Edition]); {
+	case c.Config.Host != nil:
+		return hostCluster
+	case c.Config.Virtual != nil:
+		return virtualCluster
+	case plan == advanced && c.Config.Dedicated != nil,
+		plan == basic && serverless != nil && serverless.UsageLimits.VCPUs == 0,
+		// Setting vCPUs would remove any other limit.
+		plan == standard && serverless != nil && serverless.UsageLimits.RequestUnits == 0 && serverless.UsageLimits.StorageMiB == 0:
+		return ""
+	}
+	return unknownCluster
+}
+
+// settings gives every setting that the cluster's plan and cloud have, and no other.
 func (c cluster) settings() schema.Settings {
-	s := schema.Settings{Labels: orEmpty(c.Labels), DeleteProtection: new(c.protected()), Plan: c.Plan, Cloud: c.Cloud}
+	s := schema.Settings{Labels: orEmpty(c.Labels), DeleteProtection: new(c.protected()), Plan: c.Plan, Edition: c.Edition, Cloud: c.Cloud, Variant: c.variant()}
+	s.Plan = planOf(s)
 	for _, region := range c.Regions {
 		s.Regions = append(s.Regions, schema.Region{Name: region.Name, Nodes: region.Nodes})
-		if c.Plan != advanced && (region.Primary || len(c.Regions) == 1) {
+		if s.Variant == "" && s.Plan != advanced && (region.Primary || len(c.Regions) == 1) {
 			s.PrimaryRegion = region.Name
 		}
 	}
-	switch serverless, dedicated := c.Config.Serverless, c.Config.Dedicated; c.Plan {
-	case basic:
+	switch serverless := c.Config.Serverless; {
+	case s.Variant != "":
+	case s.Plan == basic:
 		s.UpgradeType = serverless.UpgradeType
 		s.RequestUnitLimit = cmp.Or(serverless.UsageLimits.RequestUnits, schema.Unlimited)
 		s.StorageMiBLimit = cmp.Or(serverless.UsageLimits.StorageMiB, schema.Unlimited)
-	case standard:
+	case s.Plan == standard:
 		s.UpgradeType, s.VCPUs = serverless.UpgradeType, serverless.UsageLimits.VCPUs
-	case advanced:
-		s.MachineType, s.VCPUs, s.StorageGiB = dedicated.Type, dedicated.VCPUs, dedicated.StorageGiB
-		s.NetworkVisibility = cmp.Or(c.Visibility, "PUBLIC")
-		if c.Cloud == "AWS" {
-			s.DiskIOPS = dedicated.DiskIOPS
-		}
-		if c.Cloud == "GCP" {
-			s.CIDRRange = c.CIDRRange
-		}
+	default:
+		c.readHardware(&s)
 	}
 	return s
+}
+
+func (c cluster) readHardware(s *schema.Settings) {
+	dedicated := c.Config.Dedicated
+	s.StorageGiB, s.NetworkVisibility = dedicated.StorageGiB, cmp.Or(c.Visibility, public)
+	if c.Cloud == "GCP" {
+		s.CIDRRange = c.CIDRRange
+	}
+	if c.Cloud == "AWS" {
+		// There is one value to write for all regions, and the highest slows none down.
+		s.DiskIOPS = dedicated.DiskIOPS
+		for _, region := range c.Regions {
+			s.DiskIOPS = max(s.DiskIOPS, region.DiskIOPS)
+		}
+	}
+	s.VCPUs = shared(c.Regions, dedicated.VCPUs, func(r region) int { return r.VCPUs })
+	s.MachineType = shared(c.Regions, dedicated.Type, func(r region) string { return r.Type })
+	for i, region := range c.Regions {
+		if s.VCPUs == 0 {
+			s.Regions[i].VCPUs = cmp.Or(region.VCPUs, dedicated.VCPUs)
+		}
+		if s.MachineType == "" {
+			s.Regions[i].MachineType = cmp.Or(region.Type, dedicated.Type)
+		}
+	}
+}
+
+// shared returns the value that all regions have, or zero if they differ. A
+// region that tells none has the cluster's.
+func shared[T comparable](regions []region, ofCluster T, of func(region) T) (value T) {
+	if len(regions) == 0 {
+		return ofCluster
+	}
+	first := cmp.Or(of(regions[0]), ofCluster)
+	if slices.ContainsFunc(regions, func(r region) bool { return cmp.Or(of(r), ofCluster) != first }) {
+		return value
+	}
+	return first
+}
+
+// hasMixedMachines reports whether a live cluster's regions differ in their machines.
+func hasMixedMachines(live schema.Settings) bool {
+	return slices.ContainsFunc(live.Regions, func(r schema.Region) bool { return r.VCPUs != 0 || r.MachineType != "" })
 }
 
 func orEmpty(labels map[string]string) map[string]string {
@@ -42,136 +103,4 @@ func orEmpty(labels map[string]string) map[string]string {
 		return map[string]string{}
 	}
 	return labels
-}
-
-// newCreation sends what an update from nothing would, and what only a creation can.
-func newCreation(name, parentID string, s schema.Settings) clusterCreation {
-	spec := update{s, s.ChangesFrom(schema.Settings{})}.spec(schema.Settings{Plan: s.Plan})
-	spec.ParentID, spec.Dedicated.Visibility, spec.Dedicated.CIDRRange = parentID, s.NetworkVisibility, s.CIDRRange
-	spec.Serverless.EmptyAllowlist = s.Plan != advanced && !s.OpensIPAllowlist()
-	if len(s.Regions) == 1 {
-		spec.Serverless.PrimaryRegion = ""
-	}
-	if limitsFor(s, schema.Settings{}) == (usageLimits{}) {
-		spec.Serverless.UsageLimits = nil
-	}
-	return clusterCreation{name, s.Cloud, spec}
-}
-
-// An update is what the file writes for a cluster, and which of that differs.
-type update struct {
-	desired schema.Settings
-	changes []schema.SettingChange
-}
-
-func (u update) touches(keys ...string) bool {
-	return slices.ContainsFunc(u.changes, func(c schema.SettingChange) bool { return slices.Contains(keys, c.Key) })
-}
-
-// reshapes reports whether it changes plan or size, which takes the service time.
-func (u update) reshapes() bool {
-	return slices.ContainsFunc(u.changes, func(c schema.SettingChange) bool { return !clusterSettings[c.Key].instant })
-}
-
-// missingFrom lists the changes that c does not show.
-func (u update) missingFrom(c cluster) []schema.SettingChange {
-	return slices.DeleteFunc(u.desired.ChangesFrom(c.settings()), func(c schema.SettingChange) bool { return !u.touches(c.Key) })
-}
-
-// spec sends what changes, and from live what the service wants beside it.
-func (u update) spec(live schema.Settings) clusterSpec {
-	var spec clusterSpec
-	if u.touches("labels") {
-		spec.Labels = u.desired.Labels
-	}
-	if u.touches("delete_protection") {
-		spec.DeleteProtection = protection(u.desired)
-	}
-	if u.touches("plan") {
-		spec.Plan = u.desired.Plan
-	}
-	if live.Plan == advanced {
-		spec.Dedicated = u.dedicated()
-	} else {
-		spec.Serverless = u.serverless(live)
-	}
-	return spec
-}
-
-func (u update) serverless(live schema.Settings) serverlessSpec {
-	var spec serverlessSpec
-	if u.touches("regions") {
-		spec.Regions = regionNames(u.desired.Regions)
-	}
-	if u.touches("regions", "primary_region") {
-		spec.PrimaryRegion = cmp.Or(u.desired.PrimaryRegion, live.PrimaryRegion)
-	}
-	if u.touches("upgrade_type") {
-		spec.UpgradeType = u.desired.UpgradeType
-	}
-	if u.touches("plan", "vcpus", "request_unit_limit", "storage_mib_limit") {
-		spec.UsageLimits = new(limitsFor(u.desired, live))
-	}
-	return spec
-}
-
-func (u update) dedicated() dedicatedSpec {
-	var spec dedicatedSpec
-	if u.touches("regions") {
-		spec.RegionNodes = regionNodes(u.desired.Regions)
-	}
-	if u.touches("machine_type", "vcpus") {
-		spec.Hardware.Machine = machine(u.desired)
-	}
-	if u.touches("storage_gib") {
-		spec.Hardware.StorageGiB = u.desired.StorageGiB
-	}
-	if u.touches("disk_iops") {
-		spec.Hardware.DiskIOPS = u.desired.DiskIOPS
-	}
-	return spec
-}
-
-// limitsFor keeps the live value of a limit that the file does not write,
-// because the service replaces them all at once.
-func limitsFor(desired, live schema.Settings) usageLimits {
-	if cmp.Or(desired.Plan, live.Plan) == standard {
-		return usageLimits{VCPUs: cmp.Or(desired.VCPUs, live.VCPUs)}
-	}
-	limit := func(desired, live int) int {
-		if n := cmp.Or(desired, live); n != schema.Unlimited {
-			return n
-		}
-		return 0
-	}
-	return usageLimits{
-		RequestUnits: limit(desired.RequestUnitLimit, live.RequestUnitLimit),
-		StorageMiB:   limit(desired.StorageMiBLimit, live.StorageMiBLimit),
-	}
-}
-
-// machine sends the more exact of the two, since the service takes only one.
-func machine(s schema.Settings) machineSpec {
-	if s.MachineType != "" {
-		return machineSpec{Type: s.MachineType}
-	}
-	return machineSpec{VCPUs: s.VCPUs}
-}
-
-func regionNodes(regions []schema.Region) map[string]int {
-	nodes := map[string]int{}
-	for _, region := range regions {
-		nodes[region.Name] = region.Nodes
-	}
-	return nodes
-}
-
-func protection(s schema.Settings) string {
-	switch {
-	case s.DeleteProtection == nil:
-		return ""
-	case *s.DeleteProtection:
-		return protectionOn
-	}
-	return protectionOff
 }

@@ -15,13 +15,6 @@ import (
 )
 
 const (
-	basic    = "BASIC"
-	standard = "STANDARD"
-	advanced = "ADVANCED"
-
-	automatic = "AUTOMATIC"
-	manual    = "MANUAL"
-
 	maxLabels      = 50
 	maxLabelLength = 63
 )
@@ -33,39 +26,6 @@ var (
 	// The size in GCP's n2-standard-8, AWS's m6i.2xlarge and Azure's Standard_D8s_v5.
 	machineNames = regexp.MustCompile(`^\w+-(?:standard|highmem|highcpu)-(\d{1,3})$|^\w+\.(\d{0,3})xlarge$|^Standard_[A-Z]+(\d{1,3})[a-z]*_v\d+$`)
 )
-
-// A settingRule is what the service allows for one setting of a cluster.
-type settingRule struct {
-	// plans and cloud, if set, are the only ones that have the setting.
-	plans []string
-	cloud string
-	// choices, if set, are its only values.
-	choices []string
-	// fixed is true if it cannot change after creation, and instant if it changes without locking the cluster.
-	fixed, instant bool
-	// sentAs names the fields, other than one named like the key, that set it in an audit entry's request.
-	sentAs []string
-}
-
-// clusterSettings has a row for each setting that has a rule, by key.
-var clusterSettings = map[string]settingRule{
-	"plan":               {choices: []string{basic, standard, advanced}},
-	"cloud":              {choices: []string{"GCP", "AWS", "AZURE"}, fixed: true},
-	"regions":            {sentAs: []string{"regionnodes"}},
-	"primary_region":     {plans: []string{basic, standard}},
-	"vcpus":              {plans: []string{standard, advanced}, sentAs: []string{"provisionedvirtualcpus", "machinespec"}},
-	"request_unit_limit": {plans: []string{basic}, sentAs: []string{"usagelimits"}},
-	"storage_mib_limit":  {plans: []string{basic}, sentAs: []string{"usagelimits"}},
-	"upgrade_type":       {plans: []string{basic, standard}, choices: []string{automatic, manual}},
-	"open_ip_allowlist":  {plans: []string{basic, standard}},
-	"machine_type":       {plans: []string{advanced}, sentAs: []string{"machinespec"}},
-	"storage_gib":        {plans: []string{advanced}},
-	"disk_iops":          {plans: []string{advanced}, cloud: "AWS"},
-	"network_visibility": {plans: []string{advanced}, choices: []string{"PUBLIC", "PRIVATE"}, fixed: true},
-	"cidr_range":         {plans: []string{advanced}, cloud: "GCP", fixed: true},
-	"delete_protection":  {instant: true},
-	"labels":             {instant: true},
-}
 
 type settingsRules struct{}
 
@@ -83,12 +43,13 @@ func (settingsRules) Check(kind schema.Kind, desired schema.Settings) []schema.S
 			m.addIf(true, c.Key, "unknown %s %q; %s", c.Key, c.To, suggest.Or(c.To, slices.Values(choices), "use "+strings.Join(choices, " or ")))
 		}
 	}
+	m.addIf(desired.Plan != "" && desired.Edition != "", "plan", "a cluster has a plan or an edition, not both; keep edition in a Continuum organization, and otherwise plan")
 	m.checkCIDR(desired.CIDRRange)
 	m.checkRegions(desired)
 	if size := machineSize(desired.MachineType); size != 0 && desired.VCPUs != 0 {
 		m.addIf(size != desired.VCPUs, "machine_type", "%s has %d vCPUs, not %d; keep either machine_type or vcpus", desired.MachineType, size, desired.VCPUs)
 	}
-	m.checkFit(desired, desired.Plan, desired.Cloud)
+	m.checkFit(desired, planOf(desired), desired.Cloud)
 	return m
 }
 
@@ -100,8 +61,11 @@ func (settingsRules) CheckCreate(kind schema.Kind, desired schema.Settings) ([]s
 		message := "a new cluster needs " + strings.Join(missing, ", ") + "; add what is missing, or correct the name if the cluster exists"
 		return nil, []schema.SettingError{{Message: message}}
 	}
-	if desired.Plan == advanced {
-		return nil, nil
+	if planOf(desired) == advanced {
+		var m mistakes
+		m.checkNodeChange(nil, desired.Regions)
+		m.addIf(desired.Edition != "" && desired.NetworkVisibility == public, "network_visibility", "a new MISSION_CRITICAL cluster is always private; remove network_visibility")
+		return nil, m
 	}
 	if desired.OpensIPAllowlist() {
 		return []string{"OPEN TO THE INTERNET: its IP allowlist will admit every address (0.0.0.0/0)"}, nil
@@ -116,12 +80,12 @@ func missingAtCreation(s schema.Settings) []string {
 			missing = append(missing, what)
 		}
 	}
-	need(s.Plan == "", "plan")
+	need(planOf(s) == "", "plan or edition")
 	need(s.Cloud == "", "cloud")
 	need(len(s.Regions) == 0, "regions")
-	switch s.Plan {
+	switch planOf(s) {
 	case basic, standard:
-		need(s.Plan == standard && s.VCPUs == 0, "vcpus")
+		need(planOf(s) == standard && s.VCPUs == 0, "vcpus")
 		need(len(s.Regions) > 1 && s.PrimaryRegion == "", "primary_region")
 	case advanced:
 		need(len(s.Regions) > 0 && !countsNodes(s.Regions), "a node count for each region (regions: {NAME: 3})")
@@ -137,14 +101,28 @@ func (settingsRules) CheckUpdate(kind schema.Kind, live, desired schema.Settings
 	}
 	const instead = "create a cluster of another name and move the data"
 	var m mistakes
-	plan := cmp.Or(desired.Plan, live.Plan)
-	if plan != live.Plan && (plan == advanced || live.Plan == advanced) {
+	plan := cmp.Or(planOf(desired), planOf(live))
+	switch {
+	case live.Variant != "":
+		for _, c := range desired.ChangesFrom(live) {
+			m.addIf(!clusterSettings[c.Key].instant, c.Key, "orgtree does not manage %s on a cluster of %s shape; remove it", c.Key, live.Variant)
+		}
+	case desired.Edition != "" && live.Edition == "":
+		m = mistakes{plans.refusal(schema.Settings{Plan: live.Plan, Edition: desired.Edition})}
+	case plan != planOf(live) && live.Edition != "":
+		m.addIf(true, tierKey(desired), "the edition cannot change from %s; write edition: %[1]s, or %s", live.Edition, instead)
+	case plan != planOf(live) && (plan == advanced || live.Plan == advanced):
 		m.addIf(true, "plan", "the plan cannot change from %s to %s in place; write %[1]s, or %[3]s", live.Plan, plan, instead)
+	}
+	if len(m) > 0 || live.Variant != "" {
 		return m
 	}
 	m.checkFit(desired, plan, cmp.Or(desired.Cloud, live.Cloud))
 	if len(m) > 0 {
 		return m
+	}
+	if wasMadePrivate(live, desired) {
+		desired.NetworkVisibility = ""
 	}
 	for _, c := range desired.ChangesFrom(live) {
 		m.addIf(clusterSettings[c.Key].fixed, c.Key, "%s cannot change from %s to %s; restore it, or %s", c.Key, cmp.Or(c.From, "none"), c.To, instead)
@@ -161,6 +139,14 @@ func (settingsRules) CheckUpdate(kind schema.Kind, live, desired schema.Settings
 		}
 	}
 	return m
+}
+
+// tierKey is the key by which s says what sort of cluster it is.
+func tierKey(s schema.Settings) string {
+	if s.Edition != "" {
+		return "edition"
+	}
+	return "plan"
 }
 
 type mistakes []schema.SettingError
@@ -214,6 +200,11 @@ func (m *mistakes) checkFit(s schema.Settings, plan, cloud string) {
 func (m *mistakes) checkRegionChange(live, desired schema.Settings, plan string) {
 	if plan == advanced {
 		m.addIf(!countsNodes(desired.Regions), "regions", "changing an ADVANCED cluster's regions needs node counts; write regions: {NAME: 3}")
+		m.checkNodeChange(live.Regions, desired.Regions)
+		for _, region := range desired.Regions {
+			m.addIf(hasMixedMachines(live) && machine(desired) == machineSpec{} && !hasRegion(live.Regions, region.Name), "regions",
+				"its regions have different machines, so there is none to give %s; write vcpus for all of them, or add the region in the Cloud Console", region.Name)
+		}
 		return
 	}
 	for _, region := range live.Regions {
@@ -221,6 +212,22 @@ func (m *mistakes) checkRegionChange(live, desired schema.Settings, plan string)
 	}
 	m.addIf(plan == basic && len(live.Regions) == 1 && len(desired.Regions) > 1, "regions",
 		"a single-region BASIC cluster cannot gain regions; keep only %s", regionNames(live.Regions))
+}
+
+// checkNodeChange finds the layouts that dedicated nodes cannot be brought into.
+// A cluster that has such a layout already may keep it.
+func (m *mistakes) checkNodeChange(live, desired []schema.Region) {
+	m.addIf(len(desired) == 2 && len(live) != 2, "regions", "a cluster with dedicated nodes cannot run in two regions; give it one, or three or more")
+	m.addIf(nodeCount(desired) == 1 && nodeCount(live) > 1, "regions",
+		"a cluster of %d nodes cannot shrink to one; keep 3 or more, or restore a backup into a new cluster", nodeCount(live))
+}
+
+func nodeCount(regions []schema.Region) int {
+	count := 0
+	for _, region := range regions {
+		count += region.Nodes
+	}
+	return count
 }
 
 // machineSize reads the vCPUs from the name of a machine type, or returns zero.
@@ -237,17 +244,6 @@ func machineSize(machineType string) int {
 		return 4 * n
 	}
 	return n
-}
-
-func writtenKeys(s schema.Settings) []string {
-	var keys []string
-	for _, change := range s.ChangesFrom(schema.Settings{}) {
-		keys = append(keys, change.Key)
-	}
-	if s.OpenIPAllowlist != nil {
-		keys = append(keys, "open_ip_allowlist")
-	}
-	return keys
 }
 
 func countsNodes(regions []schema.Region) bool {

@@ -36,6 +36,7 @@ type folderSpec struct {
 
 const (
 	stateCreating = "CREATING"
+	stateCreated  = "CREATED"
 	stateLocked   = "LOCKED"
 	stateFailed   = "CREATION_FAILED"
 	stateDeleted  = "DELETED"
@@ -54,25 +55,38 @@ type cluster struct {
 	Labels           map[string]string `json:"labels"`
 	DeleteProtection string            `json:"delete_protection"`
 	Plan             string            `json:"plan"`
+	Edition          string            `json:"edition"`
 	Cloud            string            `json:"cloud_provider"`
 	Visibility       string            `json:"network_visibility"`
 	CIDRRange        string            `json:"cidr_range"`
-	Regions          []struct {
-		Name    string `json:"name"`
-		Primary bool   `json:"primary"`
-		Nodes   int    `json:"node_count"`
-	} `json:"regions"`
-	Config struct {
-		Serverless struct {
-			UpgradeType string      `json:"upgrade_type"`
-			UsageLimits usageLimits `json:"usage_limits"`
-		} `json:"serverless"`
-		Dedicated struct {
-			machineSpec
-			StorageGiB int `json:"storage_gib"`
-			DiskIOPS   int `json:"disk_iops"`
-		} `json:"dedicated"`
-	} `json:"config"`
+	Regions          []region          `json:"regions"`
+	Config           clusterConfig     `json:"config"`
+}
+
+type region struct {
+	Name    string `json:"name"`
+	Primary bool   `json:"primary"`
+	Nodes   int    `json:"node_count"`
+	// The older API version lacks the rest.
+	machineSpec
+	DiskIOPS int `json:"disk_iops"`
+}
+
+// A clusterConfig has one field for each shape of cluster. A cluster has one of them.
+type clusterConfig struct {
+	Serverless *struct {
+		UpgradeType string      `json:"upgrade_type"`
+		UsageLimits usageLimits `json:"usage_limits"`
+	} `json:"serverless"`
+	Dedicated *struct {
+		machineSpec
+		StorageGiB int `json:"storage_gib"`
+		DiskIOPS   int `json:"disk_iops"`
+	} `json:"dedicated"`
+	Host    *struct{} `json:"host"`
+	Virtual *struct {
+		WorkspaceID string `json:"workspace_id"`
+	} `json:"virtual"`
 }
 
 type clusterPage struct {
@@ -86,6 +100,8 @@ type clusterCreation struct {
 	Name     string      `json:"name"`
 	Provider string      `json:"provider"`
 	Spec     clusterSpec `json:"spec"`
+	// translatePlan asks a Continuum organization to take the plan for its edition.
+	translatePlan bool
 }
 
 // A clusterSpec creates or updates a cluster. Zero fields are left as they are.
@@ -94,6 +110,7 @@ type clusterSpec struct {
 	Labels           map[string]string `json:"labels,omitzero"`
 	DeleteProtection string            `json:"delete_protection,omitzero"`
 	Plan             string            `json:"plan,omitzero"`
+	Edition          string            `json:"edition,omitzero"`
 	Serverless       serverlessSpec    `json:"serverless,omitzero"`
 	Dedicated        dedicatedSpec     `json:"dedicated,omitzero"`
 }
@@ -114,10 +131,11 @@ type usageLimits struct {
 }
 
 type dedicatedSpec struct {
-	RegionNodes map[string]int `json:"region_nodes,omitzero"`
-	Hardware    hardwareSpec   `json:"hardware,omitzero"`
-	Visibility  string         `json:"network_visibility,omitzero"`
-	CIDRRange   string         `json:"cidr_range,omitzero"`
+	RegionNodes    map[string]int         `json:"region_nodes,omitzero"`
+	RegionMachines map[string]machineSpec `json:"region_machine_specs,omitzero"`
+	Hardware       hardwareSpec           `json:"hardware,omitzero"`
+	Visibility     string                 `json:"network_visibility,omitzero"`
+	CIDRRange      string                 `json:"cidr_range,omitzero"`
 }
 
 type hardwareSpec struct {

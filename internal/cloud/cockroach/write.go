@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"net/http"
 	"regexp"
-	"time"
 
 	"github.com/orgtree/orgtree/internal/cloud/transport"
 )
@@ -133,33 +132,4 @@ func (b *Backend) afterRefusal(ctx context.Context, w write, refusal error, unce
 
 func (b *Backend) pause(ctx context.Context, n int) error {
 	return transport.Sleep(ctx, min(b.timing.first<<min(n, 16), b.timing.longest))
-}
-
-func (c cluster) busy() bool { return c.State == stateCreating || c.State == stateLocked }
-
-// awaitIdle polls a cluster, from its last known state, until it is not busy.
-func (b *Backend) awaitIdle(ctx context.Context, c cluster) (cluster, error) {
-	start, nextNotice := time.Now(), 5*time.Second
-	for n := 0; c.busy(); n++ {
-		waited := time.Since(start)
-		if waited >= b.timing.patience {
-			return c, fmt.Errorf("cluster %s is still %s after %s; run again once the Cloud Console shows it ready", c.Name, c.State, b.timing.patience)
-		}
-		if waited >= nextNotice {
-			b.progress(fmt.Sprintf("waiting for cluster %s, which is %s (%s so far)", c.Name, c.State, waited.Round(time.Second)))
-			nextNotice += time.Minute
-		}
-		if err := b.pause(ctx, n); err != nil {
-			return c, fmt.Errorf("stopped waiting for cluster %s, which is still %s: %w", c.Name, c.State, err)
-		}
-		found, err := b.api.cluster(ctx, c.ID)
-		if err != nil {
-			return c, fmt.Errorf("waiting for cluster %s: %w", c.Name, err)
-		}
-		// Only a 404 leaves the name empty, and a new cluster may give that at first.
-		if found.Name != "" || c.State != stateCreating || n >= looks {
-			c = found
-		}
-	}
-	return c, nil
 }

@@ -75,11 +75,13 @@ func TestGarbledRepliesToWritesAreReadBack(t *testing.T) {
 
 func TestACreationIsNeverRepeatedInDoubt(t *testing.T) {
 	for _, tree := range []string{newFolder, newCluster} {
+		var r *rig
+		afterTheWrite := func(*http.Request) bool { return len(r.calls("POST", "/")) > 0 }
 		for want, injected := range map[string][]faults.Fault{
 			"may yet take effect":     {{Mode: faults.Fail, Status: http.StatusGatewayTimeout}},
-			"reading back failed too": {{Mode: faults.LoseReply}, {Mode: faults.Fail, Match: func(*http.Request) bool { return true }}},
+			"reading back failed too": {{Mode: faults.LoseReply}, {Mode: faults.Fail, Match: afterTheWrite}},
 		} {
-			r := newRig(t, empty, sandbox.Options{})
+			r = newRig(t, empty, sandbox.Options{})
 			step := r.step(tree)
 			r.faults.Set(injected...)
 			_, err := r.Do(t.Context(), step)

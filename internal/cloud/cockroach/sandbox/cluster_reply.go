@@ -12,12 +12,15 @@ type clusterReply struct {
 	ParentID         string            `json:"parent_id"`
 	Labels           map[string]string `json:"labels"`
 	DeleteProtection string            `json:"delete_protection"`
-	Plan             string            `json:"plan"`
+	Plan             string            `json:"plan,omitzero"`
+	Edition          string            `json:"edition,omitzero"`
 	Cloud            string            `json:"cloud_provider"`
 	Regions          []regionReply     `json:"regions"`
 	Config           struct {
 		Serverless *serverlessReply `json:"serverless,omitzero"`
 		Dedicated  *dedicatedReply  `json:"dedicated,omitzero"`
+		Host       *dedicatedReply  `json:"host,omitzero"`
+		Virtual    *virtualReply    `json:"virtual,omitzero"`
 	} `json:"config"`
 	Visibility           string    `json:"network_visibility"`
 	CIDR                 string    `json:"cidr_range"`
@@ -40,6 +43,8 @@ type regionReply struct {
 	UIDNS              string `json:"ui_dns"`
 	InternalDNS        string `json:"internal_dns"`
 	PrivateEndpointDNS string `json:"private_endpoint_dns"`
+	machine
+	DiskIOPS int `json:"disk_iops"`
 }
 
 type serverlessReply struct {
@@ -49,12 +54,20 @@ type serverlessReply struct {
 }
 
 type dedicatedReply struct {
-	MachineType string `json:"machine_type"`
-	VCPUs       int    `json:"num_virtual_cpus"`
-	StorageGiB  int    `json:"storage_gib"`
-	MemoryGiB   int    `json:"memory_gib"`
-	DiskIOPS    int    `json:"disk_iops"`
+	machine
+	StorageGiB int `json:"storage_gib"`
+	MemoryGiB  int `json:"memory_gib"`
+	DiskIOPS   int `json:"disk_iops"`
 }
+
+type virtualReply struct {
+	RoutingID   string `json:"routing_id"`
+	WorkspaceID string `json:"workspace_id"`
+	BurstLimit  int    `json:"virtual_cpu_burst_limit"`
+}
+
+// workspaceID is that of the one workspace, which holds every virtual cluster.
+var workspaceID = derivedID("workspace")
 
 func describeCluster(o *object) clusterReply {
 	c := o.cluster
@@ -64,7 +77,6 @@ func describeCluster(o *object) clusterReply {
 		ParentID:         o.parentID(),
 		Labels:           o.labels,
 		DeleteProtection: "DISABLED",
-		Plan:             c.plan,
 		Cloud:            c.cloud,
 		Visibility:       cmp.Or(c.visibility, "PUBLIC"),
 		CIDR:             c.cidr,
@@ -82,22 +94,37 @@ func describeCluster(o *object) clusterReply {
 	if r.State == "LOCKED" {
 		r.OperationStatus = "CRDB_EDIT_CLUSTER_RUNNING"
 	}
+	if c.variant != virtual {
+		if r.Edition = c.edition; r.Edition == "" {
+			r.Plan = c.plan
+		}
+	}
+	// Where IOPS cannot be chosen, they grow with the disk.
+	iops := cmp.Or(c.iops, 30*c.storageGiB)
 	r.Regions = render(c.regionNames(), func(region string) regionReply {
 		return regionReply{
-			Name:    region,
-			Primary: region == c.primary && len(c.regions) > 1,
-			Nodes:   c.regions[region],
-			SQLDNS:  fmt.Sprintf("%s.%s.invalid", o.name, region),
+			Name:     region,
+			Primary:  region == c.primary,
+			machine:  c.machines[region],
+			DiskIOPS: iops,
+			Nodes:    c.regions[region],
+			SQLDNS:   fmt.Sprintf("%s.%s.invalid", o.name, region),
 		}
 	})
-	if c.plan == advanced {
-		// Where IOPS cannot be chosen, they grow with the disk.
-		r.Config.Dedicated = &dedicatedReply{c.machineType, c.vcpus, c.storageGiB, 4 * c.vcpus, cmp.Or(c.iops, 30*c.storageGiB)}
-		return r
-	}
-	r.Config.Serverless = &serverlessReply{RoutingID: o.name + "-1234", UpgradeType: c.upgradeType}
-	if limits := (usageLimits{unlessZero(c.vcpus), unlessZero(c.requestUnits), unlessZero(c.storageMiB)}); limits != (usageLimits{}) {
-		r.Config.Serverless.UsageLimits = &limits
+	hardware := &dedicatedReply{c.firstMachine(), c.storageGiB, 4 * c.firstMachine().VCPUs, iops}
+	switch {
+	case c.variant == host:
+		r.Config.Host = hardware
+	case c.variant == virtual:
+		r.Config.Virtual = &virtualReply{o.name + "-1234", workspaceID, c.vcpus}
+	case c.variant != "":
+	case c.plan == advanced:
+		r.Config.Dedicated = hardware
+	default:
+		r.Config.Serverless = &serverlessReply{RoutingID: o.name + "-1234", UpgradeType: c.upgradeType}
+		if limits := (usageLimits{unlessZero(c.vcpus), unlessZero(c.requestUnits), unlessZero(c.storageMiB)}); limits != (usageLimits{}) {
+			r.Config.Serverless.UsageLimits = &limits
+		}
 	}
 	return r
 }

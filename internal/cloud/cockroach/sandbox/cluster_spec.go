@@ -2,7 +2,7 @@ package sandbox
 
 import (
 	"cmp"
-	"net/netip"
+	"maps"
 	"slices"
 )
 
@@ -31,14 +31,12 @@ type usageLimits struct {
 }
 
 type dedicatedSpec struct {
-	RegionNodes map[string]int `json:"region_nodes"`
-	Hardware    struct {
-		Machine *struct {
-			Type  string `json:"machine_type"`
-			VCPUs int    `json:"num_virtual_cpus"`
-		} `json:"machine_spec"`
-		StorageGiB int `json:"storage_gib"`
-		DiskIOPS   int `json:"disk_iops"`
+	RegionNodes    map[string]int     `json:"region_nodes"`
+	RegionMachines map[string]machine `json:"region_machine_specs"`
+	Hardware       struct {
+		Machine    *machine `json:"machine_spec"`
+		StorageGiB int      `json:"storage_gib"`
+		DiskIOPS   int      `json:"disk_iops"`
 	} `json:"hardware"`
 	dedicatedCreation
 }
@@ -53,11 +51,18 @@ type dedicatedCreation struct {
 }
 
 // newShape gives the shape of a new cluster.
-func newShape(cloud string, spec clusterSpec) (shape, error) {
-	s := shape{cloud: cloud, plan: spec.Plan}
+func newShape(cloud, edition string, spec clusterSpec) (shape, error) {
+	s := shape{cloud: cloud, plan: spec.Plan, edition: edition}
+	for plan, itsEdition := range editions {
+		if itsEdition == edition {
+			s.plan = plan
+		}
+	}
 	switch {
 	case homeRegions[cloud] == "":
 		return s, invalid("invalid provider %q", cloud)
+	case cloud == "AZURE" && spec.Serverless != nil:
+		return s, invalid("serverless clusters are not available on Azure")
 	case (spec.Serverless == nil) == (spec.Dedicated == nil):
 		return s, invalid("exactly one of serverless and dedicated is required")
 	case spec.Dedicated != nil:
@@ -82,6 +87,10 @@ func (s shape) updated(spec clusterSpec) (shape, error) {
 	case spec.Serverless != nil && spec.Serverless.EmptyAllowlist != nil,
 		spec.Dedicated != nil && spec.Dedicated.dedicatedCreation != dedicatedCreation{}:
 		return s, invalid("the request has a field that can be set only at creation")
+	case s.variant != "" && spec.reshapes():
+		return s, invalid("the specification does not fit a %s cluster", s.variant)
+	case s.edition != "" && spec.Plan != "":
+		return s, invalid("a cluster with an edition has no plan")
 	case (next.plan == advanced) != (s.plan == advanced):
 		return s, invalid("cannot change the plan from %s to %s", s.plan, next.plan)
 	case next.plan == basic && s.upgradeType == manual:
@@ -107,6 +116,7 @@ func (s shape) updated(spec clusterSpec) (shape, error) {
 // with applies the fields that spec sends, and checks the whole.
 func (s shape) with(spec clusterSpec) (shape, error) {
 	var err error
+	before := s
 	switch {
 	case !slices.Contains([]string{basic, standard, advanced}, s.plan):
 		return s, invalid("invalid plan %q", s.plan)
@@ -117,7 +127,7 @@ func (s shape) with(spec clusterSpec) (shape, error) {
 	case spec.Dedicated != nil:
 		err = s.setDedicated(spec.Dedicated)
 	}
-	return s, cmp.Or(err, s.check())
+	return s, cmp.Or(err, s.check(), s.checkChange(before))
 }
 
 func (s *shape) setServerless(spec *serverlessSpec) error {
@@ -150,48 +160,41 @@ func (s *shape) setDedicated(spec *dedicatedSpec) error {
 	if len(spec.RegionNodes) > 0 {
 		s.regions = spec.RegionNodes
 	}
-	if machine := spec.Hardware.Machine; machine != nil {
-		if (machine.Type == "") == (machine.VCPUs == 0) {
-			return invalid("exactly one of machine_type and num_virtual_cpus is required")
-		}
-		if machine.Type == "" && !slices.Contains(machineSizes, machine.VCPUs) {
-			return invalid("no machine has %d vCPUs", machine.VCPUs)
-		}
-		s.setMachine(machine.Type, cmp.Or(machine.VCPUs, s.vcpus, 4))
+	if err := s.setMachines(spec); err != nil {
+		return err
 	}
 	s.storageGiB = cmp.Or(spec.Hardware.StorageGiB, s.storageGiB)
 	s.setIOPS(spec.Hardware.DiskIOPS)
 	return nil
 }
 
-func (s *shape) check() error {
-	_, primaryIsRegion := s.regions[s.primary]
-	switch {
-	case len(s.regions) == 0:
-		return invalid("at least one region is required")
-	case s.plan == advanced && (s.machineType == "" || s.storageGiB < 0):
-		return invalid("machine_spec and storage_gib are required")
-	case s.plan == advanced:
-		return nil
-	case !primaryIsRegion:
-		return invalid("primary_region must be one of the regions")
-	case s.upgradeType != automatic && (s.upgradeType != manual || s.plan == basic):
-		return invalid("invalid upgrade_type %q for a %s cluster", s.upgradeType, s.plan)
-	case s.plan == basic && s.vcpus != 0:
-		return invalid("a BASIC cluster cannot have provisioned_virtual_cpus")
-	case s.plan == standard && (s.vcpus == 0 || s.requestUnits != 0 || s.storageMiB != 0):
-		return invalid("a STANDARD cluster must have provisioned_virtual_cpus as its only usage limit")
+// setMachines leaves a region that the request gives no machine with the one it
+// has. A new region takes that of the others, if they agree.
+func (s *shape) setMachines(spec *dedicatedSpec) error {
+	if spec.Hardware.Machine != nil && spec.RegionMachines != nil {
+		return invalid("machine_spec and region_machine_specs exclude each other")
 	}
-	return nil
-}
-
-func (d dedicatedCreation) checkNetwork(cloud string) error {
-	if !slices.Contains([]string{"", "PUBLIC", "PRIVATE"}, d.Visibility) {
-		return invalid("invalid network_visibility %q", d.Visibility)
+	mixed := slices.ContainsFunc(slices.Collect(maps.Values(s.machines)), func(m machine) bool { return m != s.firstMachine() })
+	machines := map[string]machine{}
+	for region := range s.regions {
+		m, requested := spec.RegionMachines[region]
+		if spec.Hardware.Machine != nil {
+			m, requested = *spec.Hardware.Machine, true
+		}
+		switch kept, exists := s.machines[region]; {
+		case !requested && !exists && (mixed || len(s.machines) == 0):
+			return invalid("region %s needs a machine_spec", region)
+		case !requested:
+			machines[region] = cmp.Or(kept, s.firstMachine())
+		case (m.Type == "") == (m.VCPUs == 0):
+			return invalid("exactly one of machine_type and num_virtual_cpus is required")
+		case m.Type == "" && !slices.Contains(machineSizes, m.VCPUs):
+			return invalid("no machine has %d vCPUs", m.VCPUs)
+		default:
+			machines[region] = m.complete(s.cloud)
+		}
 	}
-	if prefix, err := netip.ParsePrefix(d.CIDR); d.CIDR != "" && (err != nil || cloud != "GCP" || prefix.Bits() > 19) {
-		return invalid("cidr_range must be /19 or wider, and is supported only on GCP")
-	}
+	s.machines = machines
 	return nil
 }
 

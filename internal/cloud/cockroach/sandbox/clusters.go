@@ -10,9 +10,14 @@ import (
 )
 
 type clusterCreation struct {
-	Name     string      `json:"name"`
-	Provider string      `json:"provider"`
-	Spec     clusterSpec `json:"spec"`
+	Name     string       `json:"name"`
+	Provider string       `json:"provider"`
+	Spec     creationSpec `json:"spec"`
+}
+
+type creationSpec struct {
+	clusterSpec
+	Edition string `json:"edition"`
 }
 
 type clusterUpdate struct {
@@ -28,7 +33,7 @@ type clusterList struct {
 func (s *Server) listClusters(c *call) (clusterList, error) {
 	inactive := c.URL.Query().Get("show_inactive") == "true" && c.caller.holds(s.root, clusterReaders...)
 	visible := s.all(schema.Cluster, func(o *object) bool {
-		return (inactive || !o.deleted) && c.caller.holds(o, clusterReaders...)
+		return (inactive || !o.deleted && o.cluster.state() != "CREATION_FAILED") && c.caller.holds(o, clusterReaders...)
 	})
 	clusters, next, err := page(c, visible, (*object).sortKey, s.opts.MaxPageSize, 0)
 	return clusterList{render(clusters, describeCluster), next}, err
@@ -54,12 +59,14 @@ func (s *Server) createCluster(c *call) (clusterReply, error) {
 		return clusterReply{}, err
 	}
 	o := &object{kind: schema.Cluster, name: request.Name, labels: copyLabels(spec.Labels)}
-	shape, shapeErr := newShape(request.Provider, spec)
+	edition, editionErr := s.editionOf(c, spec)
+	shape, shapeErr := newShape(request.Provider, edition, spec.clusterSpec)
 	protected, protectionErr := spec.protection(false)
 	err = cmp.Or(
 		c.require(parent, clusterAdmin, clusterCreator),
 		checkClusterName(o.name),
 		checkLabels(o.labels),
+		editionErr,
 		shapeErr,
 		protectionErr,
 		s.checkRoom(o, parent),
@@ -72,6 +79,8 @@ func (s *Server) createCluster(c *call) (clusterReply, error) {
 	if spec.Dedicated != nil && spec.Dedicated.Version != "" {
 		o.cluster.version = spec.Dedicated.Version + ".0"
 	}
+	o.cluster.failed = s.creations < s.opts.FailedCreations
+	s.creations++
 	s.add(o, parent)
 	c.caller.grants[grant{clusterAdmin, o}] = true
 	s.recordOn(c, "CREATE_CLUSTER", o)
@@ -91,6 +100,9 @@ func (s *Server) updateCluster(c *call) (clusterReply, error) {
 	if err != nil {
 		return clusterReply{}, err
 	}
+	if workspace := c.PathValue("workspace"); (o.cluster.variant == virtual) != (workspace != "") || workspace != "" && workspace != workspaceID {
+		return clusterReply{}, invalid("a virtual cluster, and no other, is updated through its workspace")
+	}
 	parent, err := s.findParent(valueOr(request.ParentID, o.parentID()))
 	if err != nil {
 		return clusterReply{}, err
@@ -98,8 +110,13 @@ func (s *Server) updateCluster(c *call) (clusterReply, error) {
 	if err := request.authorize(c, o, parent); err != nil {
 		return clusterReply{}, err
 	}
-	if o.cluster.state() != "CREATED" {
+	switch state := o.cluster.state(); {
+	case state == "CREATION_FAILED":
+		return clusterReply{}, invalid("%s failed to be created", o)
+	case state != "CREATED":
 		return clusterReply{}, errLocked
+	case o.cluster.plan == basic && request.Plan == standard && time.Since(o.cluster.downgradedAt) < 48*time.Hour:
+		return clusterReply{}, invalid("the plan cannot change back to STANDARD within 48 hours")
 	}
 	shape, shapeErr := o.cluster.updated(request.clusterSpec)
 	protected, protectionErr := request.protection(o.cluster.protected)
@@ -110,6 +127,13 @@ func (s *Server) updateCluster(c *call) (clusterReply, error) {
 	if !reflect.DeepEqual(shape, o.cluster.shape) {
 		o.cluster.unlockedAt = time.Now().Add(s.opts.LockTime)
 	}
+	if o.cluster.plan == standard && shape.plan == basic {
+		o.cluster.downgradedAt = time.Now()
+	}
+	if protected != o.cluster.protected {
+		entry := s.record(c, "SET_DELETE_PROTECTION", auditPayload{})
+		entry.ClusterID, entry.ClusterName = o.id, o.name
+	}
 	o.cluster.shape, o.cluster.protected = shape, protected
 	o.moveTo(parent)
 	if request.Labels != nil {
@@ -118,7 +142,9 @@ func (s *Server) updateCluster(c *call) (clusterReply, error) {
 	if request.Version != "" {
 		o.cluster.version = request.Version + ".0"
 	}
-	s.recordOn(c, "UPDATE_CLUSTER", o)
+	if request.reshapes() || request.Labels != nil || request.ParentID != nil || request.Version != "" {
+		s.recordOn(c, "UPDATE_CLUSTER", o)
+	}
 	return describeCluster(o), nil
 }
 

@@ -14,8 +14,11 @@ import (
 )
 
 const (
-	apiVersion     = "2024-09-16"
+	apiVersion     = "2026-09-15"
+	olderVersion   = "2024-09-16"
 	maxRequestSize = 1 << 20
+	// emptyID stands in a path for an id that was left out.
+	emptyID = "(none)"
 )
 
 func (s *Server) addRoutes() {
@@ -33,6 +36,7 @@ func (s *Server) addRoutes() {
 	route(s, "DELETE /api/v1/clusters/{id}", s.deleteCluster)
 	route(s, "GET /api/v1/clusters/{id}/backups-config", s.getBackups)
 	route(s, "PATCH /api/v1/clusters/{id}/backups-config", s.updateBackups)
+	route(s, "PATCH /api/v1/virtual-cluster-workspaces/{workspace}/clusters/{id}", s.updateCluster)
 	route(s, "GET /api/v1/roles", s.listRoles)
 	route(s, "GET /api/v1/roles/{user}", s.getRoles)
 	route(s, "PUT /api/v1/roles/{user}", s.setRoles)
@@ -65,15 +69,15 @@ func (s *Server) serve(w http.ResponseWriter, r *http.Request, caller *account) 
 	switch {
 	case err != nil:
 		replyError(w, err)
-	case version != "" && version != apiVersion:
+	case version != "" && version != olderVersion && (version != apiVersion || s.opts.OldVersionOnly):
 		replyError(w, invalid("invalid Cc-Version"))
 	case !s.admit():
 		w.Header().Set("Retry-After", "1")
 		replyError(w, &failure{status: http.StatusTooManyRequests, Code: 8, Message: "rate limit exceeded"})
 	default:
 		r = r.Clone(context.WithValue(r.Context(), callerKey{}, caller))
-		// The organization's id may be left out, which the mux would answer with a redirect.
-		r.URL.Path = strings.Replace(r.URL.Path, "/ORGANIZATION//", "/ORGANIZATION/"+s.root.id+"/", 1)
+		// The mux would answer an empty segment with a redirect.
+		r.URL.Path = strings.Replace(r.URL.Path, "/ORGANIZATION//", "/ORGANIZATION/"+emptyID+"/", 1)
 		s.mux.ServeHTTP(w, r)
 	}
 }

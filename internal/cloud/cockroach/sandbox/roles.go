@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/orgtree/orgtree/schema"
 )
@@ -65,7 +66,7 @@ func (a *account) roles() rolesReply {
 }
 
 func (s *Server) listRoles(c *call) (roleList, error) {
-	if err := c.require(s.root, roleManagers...); err != nil {
+	if err := c.require(s.root, roleReaders...); err != nil {
 		return roleList{}, err
 	}
 	maxSize, skip := s.opts.MaxPageSize, 0
@@ -88,7 +89,7 @@ func (s *Server) listRoles(c *call) (roleList, error) {
 
 func (s *Server) getRoles(c *call) (rolesReply, error) {
 	holder, err := s.holder(c)
-	if err := cmp.Or(c.require(s.root, roleManagers...), err); err != nil {
+	if err := cmp.Or(c.require(s.root, roleReaders...), err); err != nil {
 		return rolesReply{}, err
 	}
 	return holder.roles(), nil
@@ -161,16 +162,17 @@ func (s *Server) holder(c *call) (*account, error) {
 
 func (s *Server) grantInPath(c *call) (*account, grant, error) {
 	holder, holderErr := s.holder(c)
-	g, err := s.findGrant(c.PathValue("role"), c.PathValue("type"), c.PathValue("id"))
+	g, err := s.findGrant(c.PathValue("role"), c.PathValue("type"), strings.TrimPrefix(c.PathValue("id"), emptyID))
 	if err := cmp.Or(holderErr, err); err != nil {
 		return nil, g, err
 	}
 	return holder, g, c.requireToManage(g)
 }
 
+// findGrant knows the organization by the empty id alone, which is all that the vendor promises.
 func (s *Server) findGrant(role, resourceType, id string) (grant, error) {
 	scope := s.objects[cmp.Or(id, s.root.id)]
-	if scope == nil || scope.deleted || resourceTypes[scope.kind] != resourceType {
+	if scope == nil || scope.deleted || id == s.root.id || resourceTypes[scope.kind] != resourceType {
 		return grant{}, notFound("resource not found")
 	}
 	return grant{role, scope}, checkScope(role, scope)

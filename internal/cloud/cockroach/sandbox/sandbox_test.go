@@ -32,7 +32,7 @@ func seed() *schema.Tree {
 	return &schema.Tree{
 		Actor: "serviceAccount:orgtree",
 		Teams: map[string][]schema.Principal{"Movers": {"ann@example.com"}},
-		Root: &schema.Node{Kind: schema.Organization, Children: []*schema.Node{
+		Root: &schema.Node{Kind: schema.Organization, ID: "organization", Children: []*schema.Node{
 			folder("one", folder("two", folder("three"))),
 			folder("pair", folder("inner")),
 			team,
@@ -103,6 +103,12 @@ func TestABrokenRuleIsRefusedAndChangesNothing(t *testing.T) {
 		create + `{"dedicated":{"region_nodes":{"a":2}}}}`:             "at least 3 nodes",
 		create + `{"dedicated":{"region_nodes":{"a":3}}}}`:             "machine_spec",
 
+		create + `{"edition":"STANDARD","serverless":{"regions":["a"]}}}`: "only in Continuum",
+
+		`PATCH /clusters/large-db {"dedicated":{"region_nodes":{"a":3,"b":3}}}`:                        "at least 3 regions",
+		`PATCH /clusters/large-db {"dedicated":{"region_nodes":{"a":1}}}`:                              "down to one node",
+		`PATCH /virtual-cluster-workspaces/w/clusters/small-db {"labels":{}}`:                          "through its workspace",
+		`POST /roles/<ann@example.com>/ORGANIZATION/organization/AUDITOR`:                              "resource not found",
 		`PATCH /clusters/small-db {"name":"renamed"}`:                                                  "unknown field",
 		`PATCH /clusters/small-db {"plan":"ADVANCED"}`:                                                 "cannot change the plan",
 		`PATCH /clusters/small-db {"serverless":{"usage_limits":{"request_unit_limit":"0"}}}`:          "must be positive",
@@ -133,6 +139,26 @@ func TestABrokenRuleIsRefusedAndChangesNothing(t *testing.T) {
 			t.Errorf("%s changed the state:\n%s", line, d)
 		}
 	}
+}
+
+func TestAContinuumOrganizationHasEditionsOnly(t *testing.T) {
+	tree := seed()
+	if _, err := sandbox.New(&schema.Tree{Root: folder("", cluster("old", schema.Settings{Plan: "BASIC"}))}, sandbox.Options{Continuum: true}); err == nil {
+		t.Error("a BASIC cluster was migrated")
+	}
+	f := start(t, tree, sandbox.Options{Continuum: true})
+	f.want(serverless, 400, "needs a valid edition")
+	f.want(create+`{"plan":"STANDARD","edition":"STANDARD"}}`, 400, "exclude each other")
+	f.want(`PATCH /clusters/small-db {"plan":"BASIC"}`, 400, "has no plan")
+	f.want(`PATCH /clusters/small-db {"edition":"MISSION_CRITICAL"}`, 400, "unknown field")
+	f.want("GET /clusters/large-db", 200, `"delete_protection":"DISABLED","edition":"MISSION_CRITICAL"`)
+	f.want("GET /clusters/large-db", 200, `"PRIVATE"`)
+}
+
+func TestIOPSThatAnUpdateLeavesOutGoBackToTheDefault(t *testing.T) {
+	f := start(t, &schema.Tree{Root: folder("", cluster("fast-db", schema.Settings{Cloud: "AWS", DiskIOPS: 9000}))}, sandbox.Options{})
+	f.want(`PATCH /clusters/fast-db {"labels":{}}`, 200, `"disk_iops":9000`)
+	f.want(`PATCH /clusters/fast-db {"dedicated":{"hardware":{"storage_gib":150}}}`, 200, `"disk_iops":3000`)
 }
 
 func TestALimitAlreadyPassedRefusesOnlyWhatWorsensIt(t *testing.T) {

@@ -32,6 +32,9 @@ func (s *Server) plant(seed *schema.Tree) error {
 	s.root = &object{kind: schema.Organization, name: label, id: cmp.Or(id, derivedID("organization", label))}
 	s.objects[s.root.id] = s.root
 
+	for _, n := range seed.Root.All() {
+		s.opts.Continuum = s.opts.Continuum || n.Settings.Edition != "" || n.Settings.Variant == virtual
+	}
 	var mistakes schema.Diagnostics
 	s.reserveIDs(seed.Root, &mistakes)
 	s.plantNode(seed.Root, s.root, &mistakes)
@@ -67,7 +70,10 @@ func (s *Server) plantNode(n *schema.Node, o *object, mistakes *schema.Diagnosti
 		}
 		planted := &object{kind: child.Kind, id: child.ID, name: child.Name, labels: copyLabels(child.Settings.Labels)}
 		if child.Kind == schema.Cluster {
-			planted.cluster = seedCluster(child.Settings)
+			planted.cluster = seedCluster(child.Settings, s.opts.Continuum)
+			if s.opts.Continuum && planted.cluster.edition == "" {
+				mistakes.Addf(child.Pos, "a Continuum organization has no BASIC clusters; give %s an edition", child.Name)
+			}
 		}
 		s.add(planted, o)
 		s.plantNode(child, planted, mistakes)
@@ -128,11 +134,14 @@ func (s *Server) account(principal schema.Principal) *account {
 }
 
 // seedCluster fills in what a seed leaves out.
-func seedCluster(seed schema.Settings) *cluster {
+func seedCluster(seed schema.Settings, continuum bool) *cluster {
 	c := newCluster(derivedID("principal", "founder"), seedTime)
 	c.protected = seed.DeleteProtection != nil && *seed.DeleteProtection
 	c.cloud = cmp.Or(seed.Cloud, "GCP")
-	c.plan = cmp.Or(seed.Plan, impliedPlan(seed))
+	c.plan, c.variant = cmp.Or(seed.Plan, impliedPlan(seed, continuum)), seed.Variant
+	if continuum {
+		c.edition = editions[c.plan]
+	}
 
 	regions := seed.Regions
 	if len(regions) == 0 {
@@ -145,7 +154,10 @@ func seedCluster(seed schema.Settings) *cluster {
 		}
 	}
 	if c.plan == advanced {
-		c.setMachine(seed.MachineType, cmp.Or(seed.VCPUs, 4))
+		c.machines = map[string]machine{}
+		for _, region := range regions {
+			c.machines[region.Name] = machine{cmp.Or(region.MachineType, seed.MachineType), cmp.Or(region.VCPUs, seed.VCPUs)}.complete(c.cloud)
+		}
 		c.storageGiB = cmp.Or(seed.StorageGiB, 100)
 		c.setNetwork(seed.NetworkVisibility, seed.CIDRRange)
 		c.setIOPS(seed.DiskIOPS)
@@ -166,12 +178,12 @@ func seedCluster(seed schema.Settings) *cluster {
 	return c
 }
 
-func impliedPlan(seed schema.Settings) string {
+func impliedPlan(seed schema.Settings, continuum bool) string {
 	hardware := cmp.Or(seed.MachineType, seed.NetworkVisibility, seed.CIDRRange) != "" || seed.StorageGiB+seed.DiskIOPS > 0
 	switch {
-	case hardware || slices.ContainsFunc(seed.Regions, func(r schema.Region) bool { return r.Nodes > 0 }):
+	case hardware || seed.Edition == missionCritical || seed.Variant == host || slices.ContainsFunc(seed.Regions, func(r schema.Region) bool { return r.Nodes > 0 }):
 		return advanced
-	case seed.VCPUs > 0 || seed.UpgradeType == manual:
+	case seed.VCPUs > 0 || seed.UpgradeType == manual || continuum:
 		return standard
 	}
 	return basic

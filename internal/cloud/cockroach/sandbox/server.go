@@ -28,6 +28,16 @@ type Options struct {
 	// CreateTime is how long a new cluster is CREATING, and LockTime how long a
 	// resized one is LOCKED.
 	CreateTime, LockTime time.Duration
+	// Continuum gives the organization editions in place of plans, as an edition
+	// in the seed does too. The seed's plans are migrated.
+	Continuum bool
+	// NoPlanTranslation ignores the header by which a client asks a Continuum
+	// organization to take a plan for its edition.
+	NoPlanTranslation bool
+	// OldVersionOnly refuses every API version but 2024-09-16.
+	OldVersionOnly bool
+	// FailedCreations is how many new clusters end as CREATION_FAILED before one succeeds.
+	FailedCreations int
 	// NoSCIM takes away the lists of people and groups.
 	NoSCIM bool
 	// SkipRoles makes the role list, in pages of at most 100, pass over some
@@ -50,12 +60,13 @@ type Server struct {
 	accounts     map[schema.Principal]*account
 	accountsByID map[string]*account
 
-	mu       sync.Mutex
-	root     *object
-	objects  map[string]*object // by id, deleted ones too
-	arrivals []time.Time        // of the calls accepted in the last second
-	log      []auditEntry       // oldest first
-	refusals []string
+	mu        sync.Mutex
+	root      *object
+	objects   map[string]*object // by id, deleted ones too
+	arrivals  []time.Time        // of the calls accepted in the last second
+	log       []auditEntry       // oldest first
+	refusals  []string
+	creations int // of clusters
 }
 
 // New returns a server whose organization is as seed describes it.
