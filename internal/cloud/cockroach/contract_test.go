@@ -3,6 +3,8 @@ package cockroach
 import (
 	"bytes"
 	"cmp"
+	"errors"
+	"fmt"
 	"go/ast"
 	"go/parser"
 	"go/token"
@@ -30,6 +32,8 @@ type contract struct {
 	spec *openapi3.T
 	// met holds "METHOD route" for each call that was checked and succeeded.
 	met map[string]bool
+	// undos take the additions out again, by name.
+	undos map[string]func()
 }
 
 func loadContract(t *testing.T) *contract {
@@ -61,7 +65,13 @@ func loadContract(t *testing.T) *contract {
 			schema.Value.AdditionalProperties.Has = new(false)
 		}
 	}
-	return &contract{t, spec, map[string]bool{}}
+	c := &contract{t, spec, map[string]bool{}, map[string]func(){}}
+	if spec.Info.Version == olderVersion {
+		for name, add := range additions {
+			c.undos[name] = add(spec)
+		}
+	}
+	return c
 }
 
 var pathParameter = regexp.MustCompile(`\{\w*\}`)
@@ -72,29 +82,46 @@ func (c *contract) find(req *http.Request) (*routers.Route, map[string]string) {
 		item, parameters := c.spec.Paths.Value(path), map[string]string{}
 		matches := slices.EqualFunc(strings.Split(path, "/"), segments, func(pattern, segment string) bool {
 			parameters[strings.Trim(pattern, "{}")] = segment
-			return pattern == segment || pathParameter.FindString(pattern) == pattern && segment != ""
+			return pattern == segment || pathParameter.FindString(pattern) == pattern
 		})
-		if operation := item.GetOperation(req.Method); matches && operation != nil {
-			return &routers.Route{Spec: c.spec, Path: path, PathItem: item, Method: req.Method, Operation: operation}, parameters
+		operation := item.GetOperation(req.Method)
+		if !matches || operation == nil {
+			continue
 		}
+		// The validator takes an empty parameter for a missing one.
+		if id := operation.Parameters.GetByInAndName("path", "resource_id"); id != nil && strings.Contains(id.Description, "empty") {
+			parameters[id.Name] = cmp.Or(parameters[id.Name], "empty")
+		}
+		return &routers.Route{Spec: c.spec, Path: path, PathItem: item, Method: req.Method, Operation: operation}, parameters
 	}
 	return nil, nil
 }
 
 func (c *contract) check(e exchange) {
-	ctx, call := c.t.Context(), e.request.Method+" "+e.request.URL.String()
+	if err := c.breach(e); err != nil {
+		c.t.Errorf("%s %s: %.300s", e.request.Method, e.request.URL, err)
+	}
+}
+
+// breach returns how an exchange departs from the description, if it does.
+func (c *contract) breach(e exchange) error {
+	ctx := c.t.Context()
 	route, parameters := c.find(e.request)
 	if route == nil {
-		c.t.Errorf("%s: no such operation", call)
-		return
+		return errors.New("no such operation")
 	}
 	for name := range e.request.URL.Query() {
 		if route.Operation.Parameters.GetByInAndName("query", name) == nil {
-			c.t.Errorf("%s: no parameter %s", call, name)
+			return fmt.Errorf("no parameter %s", name)
+		}
+	}
+	for name := range e.request.Header {
+		if strings.HasPrefix(name, "Cc-") && undescribedHeaders[name] == "" {
+			return fmt.Errorf("no source for the header %s", name)
 		}
 	}
 	if e.sent != "" && route.Operation.RequestBody == nil {
-		c.t.Errorf("%s: takes no body", call)
+		return errors.New("takes no body")
 	}
 	req := e.request.Clone(ctx)
 	req.Body = io.NopCloser(strings.NewReader(e.sent))
@@ -111,12 +138,14 @@ func (c *contract) check(e exchange) {
 			Body:                   io.NopCloser(bytes.NewBufferString(e.reply)),
 		}),
 	)
-	if err != nil {
-		c.t.Errorf("%s: %.300s", call, err)
-	}
 	if e.status == http.StatusOK {
-		c.met[route.Method+" "+pathParameter.ReplaceAllString(route.Path, "{}")] = true
+		path := pathParameter.ReplaceAllString(route.Path, "{}")
+		if parameters["resource_type"] == onOrganization {
+			path = routeOrganizationRole
+		}
+		c.met[route.Method+" "+path] = true
 	}
+	return err
 }
 
 // clientCalls finds "METHOD route" for every request that api.go builds, so that
@@ -149,8 +178,8 @@ func clientCalls(t *testing.T) []string {
 	return calls
 }
 
-func TestClientAndSandboxKeepToTheVendorsDescription(t *testing.T) {
-	c := loadContract(t)
+// traffic has the client make every kind of call, and returns them all.
+func traffic(t *testing.T) []exchange {
 	var rigs []*rig
 	start := func(seed string, opts sandbox.Options) *rig {
 		rigs = append(rigs, newRig(t, seed, opts))
@@ -162,16 +191,28 @@ func TestClientAndSandboxKeepToTheVendorsDescription(t *testing.T) {
 	for _, tc := range updates {
 		start(oneCluster(tc.live), sandbox.Options{}).converge(oneCluster(tc.desired))
 	}
+	start(empty, sandbox.Options{Continuum: true}).converge(oneCluster(dedicated))
+	start(inTerms(byEdition, estate), sandbox.Options{}).converge(inTerms(byEdition, reorganized))
+	rigs = append(rigs, newVariantsRig(t), newMixedRig(t))
+	rigs[len(rigs)-2].converge(variantsPlaced)
+	rigs[len(rigs)-1].converge(oneCluster("vcpus: 8"))
 	start(agreed, sandbox.Options{NoSCIM: true}).read(agreed)
 	r := start(before, sandbox.Options{MaxPageSize: 2, SkipRoles: true})
 	r.faults.Set(faults.Fault{Mode: faults.LoseReply})
 	r.converge(after)
 	r.authors(strings.Replace(after, "{region: eu}", "{}", 1))
 
+	var all []exchange
 	for _, r := range rigs {
-		for _, e := range r.exchanges {
-			c.check(e)
-		}
+		all = append(all, r.exchanges...)
+	}
+	return all
+}
+
+func TestClientAndSandboxKeepToTheVendorsDescription(t *testing.T) {
+	c := loadContract(t)
+	for _, e := range traffic(t) {
+		c.check(e)
 	}
 	calls := clientCalls(t)
 	if len(calls) == 0 {
@@ -184,7 +225,7 @@ func TestClientAndSandboxKeepToTheVendorsDescription(t *testing.T) {
 	}
 }
 
-func TestTheSandboxsOtherEndpointsKeepToItToo(t *testing.T) {
+func TestTheSandboxsOtherEndpointsKeepToTheVendorsDescription(t *testing.T) {
 	c, r := loadContract(t), newRig(t, before, sandbox.Options{})
 	backups := routeClusters + "/" + r.node("Payments/Prod/pay-prod").ID + "/backups-config"
 	ci := r.sandbox.PrincipalID("serviceAccount:ci")
