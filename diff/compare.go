@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/orgtree/orgtree/schema"
 )
@@ -14,6 +15,9 @@ import (
 // Where the difference is plain and only cannot be undone, as with a setting
 // that cannot change in place or a person who has left, a blocked Diff is
 // returned beside the error.
+//
+// The tree's rules and dates are part of the comparison. A grant that has expired
+// counts as not written, and changes that would break a rule are blocked.
 func Compare(desired *schema.Tree, live *schema.Live) (*Diff, error) {
 	return CompareWith(desired, live, Options{})
 }
@@ -28,6 +32,13 @@ type Options struct {
 	// BestEffort returns a blocked Diff beside the error even where it is in
 	// doubt which object or account the tree means.
 	BestEffort bool
+	// Base, if not nil, is the revision that the tree is an edit of. The findings
+	// then say what the edit does to rules and dates, and a breach that is both
+	// live and written in Base blocks nothing.
+	Base *schema.Tree
+	// OnlyExpired leaves out every change but the revocations of expired grants,
+	// and every reason to block but the guards for the last admin and the actor.
+	OnlyExpired bool
 }
 
 // CompareWith is [Compare] with options.
@@ -35,19 +46,22 @@ func CompareWith(desired *schema.Tree, live *schema.Live, opts Options) (*Diff, 
 	if err := checkOrganization(desired, live); err != nil {
 		return nil, err
 	}
-	refused := refusedGuesses{}
-	c := matchTrees(desired, live, opts, refused)
-	for c.refuseUnsafeGuesses() {
-		c = matchTrees(desired, live, opts, refused)
+	c := matchSafely(desired, live, opts, desired.Now())
+	if opts.OnlyExpired {
+		c.keepOnlyExpiry()
+	} else {
+		c.compareWithBase(opts.Base)
+		c.judgeRules()
+		c.warnOfGuessesThatMoveAccess()
+		c.reportUnlisted()
+		c.listChanges()
 	}
-	c.warnOfGuessesThatMoveAccess()
-	c.reportUnlisted()
-	c.listChanges()
 	if !opts.BestEffort && slices.ContainsFunc(c.mistakes, func(f schema.Finding) bool { return f.Code == schema.CodeAmbiguous }) {
 		return nil, c.err()
 	}
 	c.Accounts = c.directory.accounts
 	c.Access = accessChanges(c.Objects, c.rules, c.Accounts)
+	c.addDates()
 	if !c.Offline {
 		c.Digest = digest(c.Diff)
 	}
@@ -56,11 +70,21 @@ func CompareWith(desired *schema.Tree, live *schema.Live, opts Options) (*Diff, 
 	return c.Diff, c.err()
 }
 
+// matchSafely repeats [matchTrees] until no guess has to be refused.
+func matchSafely(desired *schema.Tree, live *schema.Live, opts Options, now time.Time) *comparison {
+	refused := refusedGuesses{}
+	c := matchTrees(desired, live, opts, now, refused)
+	for c.refuseUnsafeGuesses() {
+		c = matchTrees(desired, live, opts, now, refused)
+	}
+	return c
+}
+
 // matchTrees starts a comparison, and takes it as far as knowing each object's
 // state before and after.
-func matchTrees(desired *schema.Tree, live *schema.Live, opts Options, refused refusedGuesses) *comparison {
+func matchTrees(desired *schema.Tree, live *schema.Live, opts Options, now time.Time, refused refusedGuesses) *comparison {
 	c := &comparison{
-		Diff:      &Diff{Desired: desired, Live: live, Offline: opts.Offline},
+		Diff:      &Diff{Desired: desired, Live: live, Offline: opts.Offline, OnlyExpired: opts.OnlyExpired, Time: now},
 		rules:     desired.Rules,
 		desired:   indexDesired(desired.Root),
 		live:      indexLive(live.Root),
@@ -90,6 +114,12 @@ type comparison struct {
 	exempt map[schema.Principal]bool
 	// mistakes are the findings that make the comparison fail.
 	mistakes []schema.Finding
+
+	// base is the base revision matched with the same live state, if it bears on rules or dates.
+	base *comparison
+	// These two are filled in as they are needed.
+	written        map[*Object]map[Right]schema.Grant
+	breachesOfBase map[breachKey]bool
 }
 
 func checkOrganization(desired *schema.Tree, live *schema.Live) error {

@@ -2,6 +2,7 @@ package diff
 
 import (
 	"slices"
+	"time"
 
 	"github.com/orgtree/orgtree/schema"
 )
@@ -14,6 +15,10 @@ type Diff struct {
 	Live    *schema.Live
 	// Offline is true if Live stands for a revision of the tree. See [Options].
 	Offline bool
+	// OnlyExpired is true if all but the expired grants is left out. See [Options].
+	OnlyExpired bool
+	// Time is when the comparison was made, by the tree's clock.
+	Time time.Time
 	// Objects holds every object that exists before or after, the root first.
 	Objects []*Object
 	// Accounts holds the principals, under the names that the Diff calls them.
@@ -25,6 +30,8 @@ type Diff struct {
 	Access  []AccessChange
 	// Unlisted are the live objects that the tree should list or destroy.
 	Unlisted []Ref
+	// Breaches are those of the tree's rules, before the changes or after them.
+	Breaches []Breach
 	// Digest covers the changes and the gains of direct access, not their text or
 	// order. See also [Diff.FullDigest].
 	Digest string
@@ -78,10 +85,15 @@ type Change struct {
 	Role        string           `json:"role,omitzero"`
 	Principal   schema.Principal `json:"principal,omitzero"`
 	PrincipalID string           `json:"principal_id,omitzero"`
+	// Until is the end of a grant, or of the expired grant that is revoked.
+	Until schema.Until `json:"until,omitzero"`
 
 	// Notes are side effects that a reviewer should know of.
 	Notes []string `json:"notes,omitzero"`
 }
+
+// IsExpiry reports whether c revokes a grant because its end is past.
+func (c Change) IsExpiry() bool { return c.Action == schema.ActionRevoke && c.Until != "" }
 
 // A Right is a role in someone's hands.
 type Right = schema.Right
@@ -111,4 +123,6 @@ type AccessChange struct {
 	// Indirect marks a role that gives no access to the object itself, but lets
 	// its holder grant roles on it or move it.
 	Indirect bool `json:"indirect"`
+	// Until is the end of a gain, if every grant that gives it has one.
+	Until schema.Until `json:"until,omitzero"`
 }

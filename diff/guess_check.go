@@ -124,8 +124,6 @@ func (c *comparison) heldWithoutGuesses(l *liveNode, right Right) bool {
 }
 
 func (c *comparison) writes(d *desiredNode, right Right) bool {
-	return slices.ContainsFunc(d.Grants, func(grant schema.Grant) bool {
-		name, _ := c.resolve(grant.Principal) // an error has been reported already
-		return right == Right{Principal: name, Role: grant.Role}
-	})
+	grant, isWritten := c.writtenGrant(d.object, right)
+	return isWritten && !grant.Until.IsPast(c.Time)
 }

@@ -78,6 +78,9 @@ func (c *comparison) desiredRights(d *desiredNode) []Right {
 		})
 	}
 	for _, grant := range d.Grants {
+		if grant.Until.IsPast(c.Time) {
+			continue
+		}
 		name, err := c.resolve(grant.Principal)
 		switch {
 		case name == "":

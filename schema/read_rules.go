@@ -76,7 +76,7 @@ func (l *loader) readRuleRoles(f field, scope Kind) []string {
 			l.errorf(pos, "unknown role %q; did you mean %q?", typed, l.rules.likelyMeant(role))
 		case role.Implicit || len(role.Scopes) == 0:
 			l.errorf(pos, "%s is never granted in a tree, so no rule can apply to it; remove it", role.Name)
-		case scope != Organization && !role.Admin && !slices.ContainsFunc(role.Governs, isBelowRoot):
+		case scope != Organization && !slices.ContainsFunc(slices.Concat(role.Governs, role.Controls), isBelowRoot):
 			l.errorf(pos, "%s gives nothing inside %s, so the rule can never apply to it; move the rule to the top level", role.Name, scope.withArticle())
 		default:
 			names = append(names, role.Name)
