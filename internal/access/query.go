@@ -18,6 +18,9 @@ type Query struct {
 	Who []schema.Principal
 	// On is an object's path, a leaf's name, or "/" for the root.
 	On string
+	// EveryFolder adds to each folder the roles that are for its contents. Without
+	// it, they are given only on a folder that is asked about or holds no leaf.
+	EveryFolder bool
 }
 
 // A Row is a role that a principal holds on an object.
@@ -27,6 +30,8 @@ type Row struct {
 	// Through is the path of the object that carries the grant.
 	Through  schema.Path `json:"through"`
 	Indirect bool        `json:"indirect"`
+	// Until is when the tree has the grant end.
+	Until schema.Until `json:"until,omitzero"`
 }
 
 // A PersonRow is one way in which a person holds a role on an object.
@@ -69,12 +74,11 @@ func (v *View) Ask(q Query) (*Answer, error) {
 		if paths[n] = path; targets != nil && !targets[n] {
 			continue
 		}
-		// Asked about a folder, people also want to know who has a role on whatever is put in it.
-		withLatent := targets[n] || !holdsLeaves(n)
+		withLatent := q.EveryFolder || targets[n] || !holdsLeaves(n)
 		for _, carrier := range slices.Backward(slices.Collect(v.tree.Lineage(n))) {
 			for _, grant := range carrier.Grants {
 				mode := ModeOf(v.Rules.Role(grant.Role), n.Kind)
-				if !mode.Reaches() && (mode != Latent || !withLatent) || q.Who != nil && len(a.reached(grant.Principal)) == 0 {
+				if !mode.Reaches() && (mode != Latent || !withLatent) || q.Who != nil && len(a.Reached(grant.Principal)) == 0 {
 					continue
 				}
 				a.Rows = append(a.Rows, Row{
@@ -82,6 +86,7 @@ func (v *View) Ask(q Query) (*Answer, error) {
 					Ref:      schema.Ref{Kind: n.Kind, ID: n.ID, Path: path},
 					Through:  paths[carrier],
 					Indirect: mode == Indirect,
+					Until:    grant.Until,
 				})
 			}
 		}
@@ -93,8 +98,8 @@ func holdsLeaves(n *schema.Node) bool {
 	return n.Kind.IsLeaf() || slices.ContainsFunc(n.Children, holdsLeaves)
 }
 
-// reached returns whom a grant to principal reaches, of those asked about.
-func (a *Answer) reached(principal schema.Principal) []schema.Principal {
+// Reached returns whom a grant to principal reaches, of those asked about.
+func (a *Answer) Reached(principal schema.Principal) []schema.Principal {
 	if a.asked == nil {
 		return a.People.Members(principal)
 	}
@@ -107,7 +112,7 @@ func (a *Answer) reached(principal schema.Principal) []schema.Principal {
 func (a *Answer) ByPerson() iter.Seq[PersonRow] {
 	return func(yield func(PersonRow) bool) {
 		for _, row := range a.Rows {
-			for _, person := range a.reached(row.Principal) {
+			for _, person := range a.Reached(row.Principal) {
 				via := row.Principal
 				if via == person {
 					via = ""

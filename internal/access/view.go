@@ -24,9 +24,12 @@ type View struct {
 	tree  Tree[*schema.Node]
 }
 
-// OfFile returns the access that tree asks for.
+// OfFile returns the access that tree asks for now.
 func OfFile(tree *schema.Tree) *View {
-	v := newView(tree.Rules, tree.Root, nil)
+	v, now := newView(tree.Rules, tree.Root, nil), tree.Now()
+	for _, n := range v.Root.All() {
+		n.Grants = slices.DeleteFunc(n.Grants, func(grant schema.Grant) bool { return grant.Until.IsPast(now) })
+	}
 	if !tree.ManagesRootGrants && slices.ContainsFunc(tree.Rules.Roles, func(r schema.Role) bool { return slices.Contains(r.Scopes, schema.Organization) }) {
 		v.Warnings = []string{"the file does not manage organization grants, so they are missing here; use --live to see them"}
 	}
@@ -49,7 +52,7 @@ func newView(rules *schema.Rules, root *schema.Node, accounts []schema.Account) 
 }
 
 func (v *View) tidy(n *schema.Node, parents map[*schema.Node]*schema.Node) *schema.Node {
-	tidied := &schema.Node{Kind: n.Kind, Name: n.Name, ID: n.ID}
+	tidied := &schema.Node{Kind: n.Kind, Name: n.Name, ID: n.ID, Type: n.Type}
 	for _, grant := range n.Grants {
 		if names := v.names[grant.Principal]; len(names) == 1 {
 			grant.Principal = names[0]
@@ -58,9 +61,12 @@ func (v *View) tidy(n *schema.Node, parents map[*schema.Node]*schema.Node) *sche
 			tidied.Grants = append(tidied.Grants, grant)
 		}
 	}
-	slices.SortFunc(tidied.Grants, func(a, b schema.Grant) int {
+	compare := func(a, b schema.Grant) int {
 		return cmp.Or(cmp.Compare(a.Role, b.Role), cmp.Compare(a.Condition, b.Condition), cmp.Compare(a.Principal, b.Principal))
-	})
+	}
+	// Of a grant that is written twice, the one that ends last counts.
+	slices.SortFunc(tidied.Grants, func(a, b schema.Grant) int { return cmp.Or(compare(a, b), b.Until.Compare(a.Until)) })
+	tidied.Grants = slices.CompactFunc(tidied.Grants, func(a, b schema.Grant) bool { return compare(a, b) == 0 })
 	for _, child := range n.Children {
 		child = v.tidy(child, parents)
 		tidied.Children, parents[child] = append(tidied.Children, child), tidied

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -9,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/orgtree/orgtree/internal/access"
-	"github.com/orgtree/orgtree/internal/cloud/capability"
+	"github.com/orgtree/orgtree/internal/gitrepo"
 	"github.com/orgtree/orgtree/internal/report"
 	"github.com/orgtree/orgtree/internal/syntax/spelling"
 	"github.com/orgtree/orgtree/internal/syntax/suggest"
@@ -24,11 +25,12 @@ func (a *app) accessCommand() *cobra.Command {
 		Long: `Access shows effective roles and the grants that they come from: as the file has
 them, or with --live as the service does. With no filter it draws the tree.`,
 		Example: `  orgtree access --on Payments/Production/pay-prod
-  orgtree access --who ann@example.com --live`,
+  orgtree access --who ann@example.com --live
+  orgtree access --live --format html > access.html`,
 		Args: noArguments,
 	}
 	var (
-		format = formatFlag(cmd)
+		format = formatFlag(cmd, "csv", "html")
 		who    = cmd.Flags().String("who", "", "only what this `PRINCIPAL` can touch")
 		on     = cmd.Flags().String("on", "", "only who can touch the object at `PATH` (or the cluster of that name, or / for the root)")
 		live   = cmd.Flags().Bool("live", false, "ask the service instead of the file; --sandbox and --endpoint imply it")
@@ -48,7 +50,7 @@ them, or with --live as the service does. With no filter it draws the tree.`,
 				return err
 			}
 		}
-		return a.showAccess(view, query, *format)
+		return a.showAccess(tree, view, query, *format)
 	}
 	return cmd
 }
@@ -71,34 +73,53 @@ func principals(tree *schema.Tree, text string) ([]schema.Principal, error) {
 	return []schema.Principal{principal}, nil
 }
 
-// liveAccess reads everything, listed or not, and has the reader look up all
-// whom the tree or the question names, so that they show by name.
 func (a *app) liveAccess(ctx context.Context, tree *schema.Tree, who []schema.Principal) (*access.View, error) {
-	scope := *tree
-	scope.Root = nil
 	a.connector.UserFolder = slices.ContainsFunc(tree.Root.Children, func(n *schema.Node) bool { return n.Kind == schema.UserFolder })
-	live, err := a.read(ctx, &scope, capability.ReadOptions{LookUp: append(workflow.Principals(tree), who...)})
+	reader, err := a.connector.Reader(ctx, tree)
 	if err != nil {
 		return nil, err
 	}
-	return access.OfLive(tree.Rules, live), nil
+	return workflow.LiveAccess(ctx, reader, tree, who)
 }
 
-func (a *app) showAccess(view *access.View, query access.Query, format string) error {
+func (a *app) showAccess(tree *schema.Tree, view *access.View, query access.Query, format string) error {
 	if format == "text" && query.On == "" && query.Who == nil {
 		a.out.AccessTree(view)
 		return nil
 	}
+	query.EveryFolder = format == "html"
 	answer, err := view.Ask(query)
 	switch {
 	case err != nil:
 		return err
 	case format == "json":
 		return report.AccessJSON(a.out.Out, answer)
+	case format == "csv":
+		a.warn(view.Warnings...)
+		return report.AccessCSV(a.out.Out, answer)
+	case format == "html":
+		return report.AccessPage(a.out.Out, answer, a.accessSource(tree, view, query))
 	case query.On != "":
 		a.out.AccessOn(answer)
 	default:
 		a.out.AccessOf(answer)
 	}
 	return nil
+}
+
+// accessSource says what a report describes. It does without a commit if there is none to be had.
+func (a *app) accessSource(tree *schema.Tree, view *access.View, query access.Query) report.Source {
+	source := report.Source{Title: cmp.Or(view.Root.Name, tree.Organization, "the organization"), File: a.file, Time: tree.Now(), Query: query}
+	if tree.Project != "" {
+		source.Title = tree.Project + " in " + tree.Location
+	}
+	file, err := gitrepo.Open(a.file, nil)
+	if err != nil {
+		return source
+	}
+	if commit, err := file.Commit(cmp.Or(a.rev, "HEAD")); err == nil {
+		committed, err := file.Load(commit.ID, tree.Rules)
+		source.Commit, source.Modified = commit.ID, err != nil || !workflow.MeanTheSame(tree, committed)
+	}
+	return source
 }

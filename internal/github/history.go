@@ -1,7 +1,6 @@
 package github
 
 import (
-	"bytes"
 	"context"
 	"errors"
 
@@ -51,18 +50,7 @@ func (r *run) isCommitted() bool {
 	}
 	asWritten := *tree
 	asWritten.Limits.Removals = head.Tree.Limits.Removals // undoes allow-removals
-	return meanTheSame(&asWritten, head.Tree)
-}
-
-// meanTheSame reports whether two trees differ at most in comments, order,
-// spelling and how they are split into files.
-func meanTheSame(a, b *schema.Tree) bool {
-	if a == nil || b == nil {
-		return false
-	}
-	textA, errA := schema.Marshal(a)
-	textB, errB := schema.Marshal(b)
-	return errA == nil && errB == nil && bytes.Equal(textA, textB)
+	return workflow.MeanTheSame(&asWritten, head.Tree)
 }
 
 // sameFiles reports whether the tree's files are the same at two revisions.
@@ -88,7 +76,7 @@ func (r *run) sameTree(rev, other string) (bool, error) {
 		return same, err
 	}
 	otherVersion, err := r.version(other)
-	return err == nil && meanTheSame(version.Tree, otherVersion.Tree), err
+	return err == nil && workflow.MeanTheSame(version.Tree, otherVersion.Tree), err
 }
 
 // tip returns the default branch's newest commit, and whether the tree there

@@ -58,6 +58,7 @@ func way(row access.PersonRow) string {
 }
 
 func accessMarks(rules *schema.Rules, row access.Row) (marks string) {
+	marks = untilMark(row.Until)
 	if wide := audience(row.Principal); wide != "" {
 		marks += "  [" + strings.ToUpper(wide) + "]"
 	}
@@ -65,6 +66,13 @@ func accessMarks(rules *schema.Rules, row access.Row) (marks string) {
 		marks += "  [" + indirectText(rules.Role(row.Role)) + "]"
 	}
 	return marks
+}
+
+func untilMark(until schema.Until) string {
+	if until == "" {
+		return ""
+	}
+	return " (until " + string(until) + ")"
 }
 
 // AccessOf lists, for each grant, the objects that it reaches.
@@ -97,7 +105,9 @@ func (t Terminal) branch(view *access.View, n *schema.Node, indent string) {
 	}
 	role := func(g schema.Grant) string { return roleText(diff.Right{Role: g.Role, Condition: g.Condition}) }
 	for _, grants := range groupBy(n.Grants, role) {
-		holders := mapped(grants, func(g schema.Grant) string { return withSize(g.Principal, view.Members(g.Principal)) })
+		holders := mapped(grants, func(g schema.Grant) string {
+			return withSize(g.Principal, view.Members(g.Principal)) + untilMark(g.Until)
+		})
 		t.linef(plain, "%s%s%s: %s", indent, stem, role(grants[0]), strings.Join(holders, ", "))
 	}
 	for i, child := range n.Children {

@@ -1,6 +1,7 @@
 package workflow
 
 import (
+	"bytes"
 	"fmt"
 
 	"github.com/orgtree/orgtree/diff"
@@ -12,6 +13,17 @@ import (
 // isNew reports whether head has no forerunner in base, which may be nil.
 func isNew(head, base *schema.Tree) bool {
 	return base == nil || head.Rules.Backend != base.Rules.Backend || head.Project != base.Project || head.Location != base.Location
+}
+
+// MeanTheSame reports whether two trees differ at most in comments, order,
+// spelling and how they are split into files.
+func MeanTheSame(a, b *schema.Tree) bool {
+	if a == nil || b == nil {
+		return false
+	}
+	textA, errA := schema.Marshal(a)
+	textB, errB := schema.Marshal(b)
+	return errA == nil && errB == nil && bytes.Equal(textA, textB)
 }
 
 // MarkOrigins sets the Origin of each step: drift if base, compared with the
