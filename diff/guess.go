@@ -134,7 +134,7 @@ func (c *comparison) newGuessPool() guessPool {
 	pool := guessPool{map[key][]*liveNode{}, map[content][]*liveNode{}}
 	for _, l := range c.live.all {
 		kind := c.rules.Kinds[l.Kind]
-		if l.match != nil || l.ignored || l.doomed || !kind.Movable || kind.NameIsIdentity || c.isForeign(l) {
+		if l.match != nil || l.ignored || l.doomed || l.Foreign || !kind.Movable || kind.NameIsIdentity || c.isForeign(l) {
 			continue
 		}
 		pool.byName[key{l.Kind, l.Name}] = append(pool.byName[key{l.Kind, l.Name}], l)

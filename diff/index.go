@@ -163,7 +163,7 @@ func (l *liveNode) childrenNamed(name string) []*liveNode {
 func available(nodes []*liveNode, kind schema.Kind) []*liveNode {
 	var free []*liveNode
 	for _, l := range nodes {
-		if l.Kind == kind && l.match == nil && !l.ignored && !l.doomed {
+		if l.Kind == kind && l.match == nil && !l.ignored && !l.doomed && !l.Foreign {
 			free = append(free, l)
 		}
 	}

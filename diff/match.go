@@ -42,12 +42,15 @@ func (c *comparison) match() {
 	for _, d := range named {
 		c.matchByName(d)
 	}
+	// A namesake somewhere else is no stand-in for an asset that is known to be deleted.
+	placed = slices.DeleteFunc(placed, c.pinsDeleted)
 	for c.guess(placed) {
 		c.matchAllByPlace(placed)
 	}
 	for _, d := range placed {
 		c.reportUnmatched(d)
 	}
+	c.dropDeleted()
 	c.checkMatches()
 }
 
@@ -67,6 +70,7 @@ func (c *comparison) matchByID(d *desiredNode) {
 	l := c.live.byID[key{d.Kind, d.ID}]
 	switch {
 	case l == nil && c.Offline: // the base revision need not give the id
+	case c.pinsDeleted(d): // reported once it is known whether another takes its place
 	case l == nil:
 		c.Report(schema.CodeStaleID.Warning(d.Pos, "%s %s: id %s is no longer live, so it is matched as if it had none; update or remove the id", d.Kind.Noun(), d.path, d.ID))
 	case l.match != nil || l.doomed:
@@ -188,6 +192,8 @@ func (c *comparison) checkMatches() {
 		l := d.match
 		switch {
 		case l == nil:
+		case l.Foreign:
+			c.failf(schema.CodeAmbiguous, d.Pos, "%s %s is %s, which orgtree cannot manage; remove it from the tree", d.Kind.Noun(), d.path, l.path)
 		case l.ignored:
 			c.failf(schema.CodeAmbiguous, d.Pos, "%s %s lives at %s, which ignore.paths covers; narrow the pattern or stop listing it", d.Kind.Noun(), d.path, l.path)
 		case l.Name != d.Name && c.rules.Kinds[d.Kind].NameIsIdentity:

@@ -47,7 +47,7 @@ func newTarget(tree *schema.Tree, d *diff.Diff, s *scribe) *target {
 		}
 	}
 	t.list(t.root, contents)
-	for _, o := range d.Objects {
+	for _, o := range slices.Concat(d.Objects, t.addDeleted()) {
 		if o.Desired != nil && (!t.stays(o) || t.differs(o)) {
 			t.markStale(o)
 		}
@@ -56,6 +56,20 @@ func newTarget(tree *schema.Tree, d *diff.Diff, s *scribe) *target {
 		}
 	}
 	return t
+}
+
+// addDeleted makes an object of each entry that the diff has left out, because
+// what it pins has been deleted.
+func (t *target) addDeleted() (deleted []*diff.Object) {
+	for _, parent := range t.tree.Root.All() {
+		for _, n := range parent.Children {
+			if t.byDesired[n] == nil {
+				t.byDesired[n] = &diff.Object{Kind: n.Kind, Desired: n, After: &diff.State{Parent: t.byDesired[parent]}}
+				deleted = append(deleted, t.byDesired[n])
+			}
+		}
+	}
+	return deleted
 }
 
 // list adds o to the target with what it holds, but for what a tree may leave
