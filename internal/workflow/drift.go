@@ -13,7 +13,7 @@ import (
 // Drift reads the live state, compares tree with it, and asks who caused each
 // difference. If only the comparison fails, it returns the live state all the same.
 func Drift(ctx context.Context, reader reconcile.Reader, tree *schema.Tree) (*drift.Report, *schema.Live, error) {
-	live, err := Read(ctx, reader, tree, capability.ReadOptions{})
+	live, err := Read(ctx, reader, tree, capability.ReadOptions{AllGrants: true})
 	if err != nil {
 		return nil, nil, err
 	}

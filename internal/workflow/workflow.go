@@ -7,11 +7,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"time"
 
 	"github.com/orgtree/orgtree/diff"
 	"github.com/orgtree/orgtree/internal/cloud/capability"
-	"github.com/orgtree/orgtree/internal/cloud/transport"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
 )
@@ -69,34 +67,18 @@ func PlanAgainst(tree *schema.Tree, live *schema.Live) (*reconcile.Plan, error) 
 }
 
 // Apply runs a plan, and then confirms that nothing is left to do. If it fails
-// before the first write, the result is empty.
+// before the first write, the result is empty. The result has steps beyond the
+// plan's if the creator of a new object had to give up the role that came with it.
 func Apply(ctx context.Context, backend reconcile.Backend, plan *reconcile.Plan, progress func(reconcile.Outcome)) (reconcile.Result, error) {
 	result, err := reconcile.ApplyPlan(ctx, backend, plan, progress)
 	if err != nil || len(plan.Steps) == 0 {
 		return result, err
 	}
-	if err := verify(ctx, backend, plan.Desired); err != nil {
+	steps, err := verify(ctx, backend, plan)
+	if err != nil {
 		return result, fmt.Errorf("every step is done, but %w", err)
 	}
-	return result, nil
-}
-
-// verify plans again. It looks more than once, as neither service promises
-// that a list shows a write at once.
-func verify(ctx context.Context, reader reconcile.Reader, tree *schema.Tree) error {
-	const looks = 3
-	for look := 1; ; look++ {
-		plan, err := Plan(ctx, reader, tree)
-		switch {
-		case err != nil:
-			return fmt.Errorf("the result could not be confirmed: %w", err)
-		case plan.IsEmpty():
-			return nil
-		case look == looks:
-			return errors.New("the live state still differs from the tree; someone may have changed it meanwhile, so run plan to see how")
-		}
-		if err := transport.Sleep(ctx, time.Duration(look)*time.Second); err != nil {
-			return fmt.Errorf("the result was not confirmed: %w", err)
-		}
-	}
+	closing := reconcile.Apply(ctx, backend, steps, progress)
+	result.Done, result.Failed, result.NotRun = append(result.Done, closing.Done...), closing.Failed, closing.NotRun
+	return result, result.Err()
 }

@@ -141,6 +141,9 @@ func TestAStepOnADeletedObject(t *testing.T) {
 	const revenue = "Finance/Reports/Revenue"
 	move, revocation := r.moving(revenue, "Sales"), r.access(schema.ActionRevoke, revenue, viewer, "ann@example.com")
 	r.ann().deletes("repositories/revenue")
+	if err := r.Preflight(t.Context(), &reconcile.Plan{Steps: []reconcile.Step{{Change: move}}}); err != nil {
+		t.Errorf("the preflight blames permissions: %v", err)
+	}
 	r.mustDo(revocation)
 	_, err := r.do(move)
 	wantError(t, err, "someone has deleted it", "run again")

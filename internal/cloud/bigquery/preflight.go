@@ -70,6 +70,13 @@ func (b *Backend) lack(ctx context.Context, n *need) (string, error) {
 	if len(missing) == 0 {
 		return "", nil
 	}
+	// Nobody holds a permission on what a colleague has just deleted. That is for
+	// its own steps to report, and no reason to hold back the others.
+	if len(held.Permissions) == 0 {
+		if _, err := b.get(ctx, n.address); refusedWith(err, codes.NotFound) {
+			return "", nil
+		}
+	}
 	slices.Sort(missing)
 	return n.label + ": " + strings.Join(missing, ", "), nil
 }

@@ -51,8 +51,6 @@ type reading struct {
 	desired *schema.Tree
 	entries entryIndex
 	opts    capability.ReadOptions
-	// allPolicies asks for the policies of unlisted assets too.
-	allPolicies bool
 
 	root  *found
 	index map[address]*found

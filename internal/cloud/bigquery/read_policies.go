@@ -46,7 +46,7 @@ func (r *reading) readPoliciesOnDemand(ctx context.Context) error {
 	if len(unread) == 0 {
 		return nil
 	}
-	if !r.allPolicies {
+	if !r.opts.AllGrants {
 		unread = r.withChangingAccess(unread)
 	}
 	assets := slices.DeleteFunc(objects, func(f *found) bool { return unread[f.address()] == nil })

@@ -3,9 +3,9 @@ package bigquery
 import "github.com/orgtree/orgtree/schema"
 
 // setAsideOtherRepositories refuses a tree that lists a Git repository or a
-// pipeline, and forgets those in a user folder. Google allows them nowhere
-// else; one that is in a folder all the same takes up a name and keeps the
-// folder from being deleted, so it stays in the reading, marked as foreign.
+// pipeline, and forgets the others. Google allows them only in a user folder.
+// One that is in a folder all the same takes up a name and keeps the folder
+// from being deleted, so a reading for a plan keeps it, marked as foreign.
 func (r *reading) setAsideOtherRepositories() error {
 	var others []*found
 	mayBeAsset := map[*schema.Node]bool{}
@@ -26,7 +26,7 @@ func (r *reading) setAsideOtherRepositories() error {
 					"orgtree does not manage those, so remove it from the tree", entry.Name)
 			}
 		}
-		if f.parent.Kind == schema.UserFolder {
+		if f.parent.Kind == schema.UserFolder || r.desired.Root == nil {
 			r.remove(f)
 		}
 	}

@@ -43,12 +43,13 @@ func (b *Backend) checkCredentialsAreActors(actor schema.Principal) error {
 func (r *reading) dropShared(ctx context.Context, home *found) error {
 	var doubtful []*found
 	hasActorsFolder := false
+	wantsEveryAsset := r.opts.AllGrants || r.desired.Root == nil
 	for _, n := range home.Children {
 		switch {
 		case n.Creator == r.desired.Actor:
 			hasActorsFolder = true
 		// A plan does nothing to an unlisted asset here, whoever it belongs to.
-		case n.Kind == schema.Folder || !n.Foreign && (r.desired.Root == nil || r.allPolicies || len(r.entries.mayMean(n)) > 0):
+		case n.Kind == schema.Folder || !n.Foreign && (wantsEveryAsset || len(r.entries.mayMean(n)) > 0):
 			doubtful = append(doubtful, r.index[addressOfNode(n)])
 		}
 	}

@@ -91,6 +91,9 @@ func (r *reading) listAll(ctx context.Context, folders []*found) error {
 
 func (r *reading) addListing(parent *found, contents listing) {
 	for _, child := range contents.resources {
+		if child.kind == schema.Asset && r.opts.FoldersOnly {
+			continue
+		}
 		f := r.index[child.address]
 		if f == nil {
 			f = r.add(parent, child)

@@ -17,6 +17,12 @@ type ReadOptions struct {
 	// People are emails to try for the accounts that would otherwise be bare ids.
 	// Unlike LookUp, they may be strangers', or several for one person.
 	People []schema.Principal
+	// AllGrants asks for the grants on every unlisted object inside what the tree
+	// manages. Without it, a reader may skip those that cannot bear on a plan.
+	AllGrants bool
+	// FoldersOnly leaves the assets out of a reading of everything. No plan can
+	// rest on such a reading, in which every folder looks empty.
+	FoldersOnly bool
 }
 
 // A Reader is a backend that takes [ReadOptions].
