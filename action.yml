@@ -52,6 +52,9 @@ outputs:
   digest:
     description: The plan's digest, one a line for several trees. An offline plan has none.
     value: ${{ steps.orgtree.outputs.digest }}
+  full-digest:
+    description: The digest that also covers indirect gains of access. Use this one to approve a plan.
+    value: ${{ steps.orgtree.outputs.full-digest }}
   plan-path:
     description: The path of the plan as JSON, one a line for several trees.
     value: ${{ steps.orgtree.outputs.plan-path }}

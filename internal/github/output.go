@@ -2,10 +2,7 @@ package github
 
 import (
 	"errors"
-	"fmt"
 	"os"
-	"path"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,7 +11,6 @@ import (
 	"github.com/orgtree/orgtree/internal/github/actions"
 	"github.com/orgtree/orgtree/internal/report"
 	"github.com/orgtree/orgtree/reconcile"
-	"github.com/orgtree/orgtree/schema"
 )
 
 // A rendering is a report that can be made in any size.
@@ -67,30 +63,14 @@ func (r *run) logHeading() {
 	}
 }
 
-// blocked is the error for a blocked plan, with its reasons.
-type blocked schema.Diagnostics
-
-func (e blocked) Error() string {
-	return reconcile.ErrBlocked.Error() + "\n" + schema.Diagnostics(e).Error()
-}
-
 // publish puts a plan in the log and the outputs, and its warnings on their
 // lines. A plan that is blocked is an error.
 func (r *run) publish(plan *reconcile.Plan) error {
 	r.print(func(t report.Terminal) { t.Plan(plan) })
-	var warnings, reasons schema.Diagnostics
-	for _, f := range plan.Findings {
-		switch {
-		case f.Severity == schema.SeverityBlocked:
-			reasons.Addf(f.Pos, "%s", f.Message)
-		case f.Pos.File != "" && f.Code != schema.CodeTree: // those were marked when the tree was loaded
-			warnings.Addf(f.Pos, "%s", f.Message)
-		}
-	}
-	r.annotate(actions.Warning, warnings)
+	r.annotate(actions.Warning, placedWarnings(plan))
 	err := r.keepOutputs(plan, !plan.IsEmpty())
 	if len(plan.Blocked) > 0 {
-		err = errors.Join(blocked(reasons), err)
+		err = errors.Join(blocked{plan}, err)
 	}
 	return err
 }
@@ -100,9 +80,9 @@ type outputs struct {
 	// known is false if no plan could be made.
 	known               bool
 	hasChanges, applied bool
-	// counts are by the name of the output.
-	counts           map[string]int
-	digest, planPath string
+	// counts and texts are by the name of the output.
+	counts map[string]int
+	texts  map[string]string
 }
 
 func (r *run) keepOutputs(plan *reconcile.Plan, hasChanges bool) error {
@@ -121,7 +101,8 @@ func (r *run) keepOutputs(plan *reconcile.Plan, hasChanges bool) error {
 			counts["losses"]++
 		}
 	}
-	r.outputs = outputs{known: true, hasChanges: hasChanges, counts: counts, digest: plan.Digest, planPath: file.Name()}
+	texts := map[string]string{"digest": plan.Digest, "full-digest": plan.FullDigest(), "plan-path": file.Name()}
+	r.outputs = outputs{known: true, hasChanges: hasChanges, counts: counts, texts: texts}
 	return nil
 }
 
@@ -143,47 +124,14 @@ func (s *step) setOutputs() error {
 		}
 		values[name] = strconv.Itoa(total)
 	}
-	var digests, paths []string
-	for _, r := range s.runs {
-		if r.outputs.planPath != "" {
-			digests, paths = append(digests, r.outputs.digest), append(paths, r.outputs.planPath)
+	for _, name := range []string{"digest", "full-digest", "plan-path"} {
+		var lines []string
+		for _, r := range s.runs {
+			if text := r.outputs.texts[name]; text != "" {
+				lines = append(lines, text)
+			}
 		}
+		values[name] = strings.Join(lines, "\n")
 	}
-	values["digest"], values["plan-path"] = strings.TrimSpace(strings.Join(digests, "\n")), strings.Join(paths, "\n")
 	return s.job.SetOutputs(values)
 }
-
-// fail annotates the run with err, if it is not nil, and returns it.
-func (s *step) fail(err error) error {
-	if err != nil {
-		s.log.Annotate(actions.Error, schema.Position{}, err.Error())
-	}
-	return err
-}
-
-// fail is [step.fail] for one tree. It marks the lines at fault, if err knows them.
-func (r *run) fail(err error) error {
-	if err != nil && len(r.runs) > 1 {
-		err = fmt.Errorf("%s: %w", r.path, err)
-	}
-	mistakes, _ := errors.AsType[schema.Diagnostics](err)
-	reasons, _ := errors.AsType[blocked](err)
-	if len(mistakes)+len(reasons) == 0 {
-		return r.step.fail(err)
-	}
-	r.annotate(actions.Error, append(mistakes, reasons...))
-	return err
-}
-
-// annotate marks lines of the tree's files, which GitHub knows by their paths
-// from the top of the repository.
-func (r *run) annotate(level actions.Level, diagnostics schema.Diagnostics) {
-	for _, d := range diagnostics {
-		if relative, err := filepath.Rel(filepath.Dir(r.file), d.Pos.File); err == nil && d.Pos.File != "" {
-			d.Pos.File = path.Join(path.Dir(r.path), filepath.ToSlash(relative))
-		}
-		r.log.Annotate(level, d.Pos, d.Message)
-	}
-}
-
-func (s *step) warn(message string) { s.log.Annotate(actions.Warning, schema.Position{}, message) }
