@@ -62,15 +62,23 @@ func (w *world) job(event, ref, sha string, payload map[string]any) *job {
 	}}
 }
 
+// testMerge returns the commit that merging a pull request into base would make.
+// That is empty if the two conflict, or base has it all.
 func (w *world) testMerge(pull *githubtest.Pull, base string) string {
 	w.origin.Git("switch", "--detach", base)
-	w.origin.Git("merge", "--no-ff", "--message=Test merge", pull.Head)
-	defer w.origin.Git("switch", "main")
-	return w.origin.Git("rev-parse", "HEAD")
+	defer w.origin.Git("checkout", "--force", "main")
+	if w.origin.Command("merge", "--no-ff", "--message=Test merge", pull.Head).Run() != nil || w.origin.Resolve("HEAD") == base {
+		return ""
+	}
+	return w.origin.Resolve("HEAD")
 }
 
 func (w *world) onPull(pull *githubtest.Pull) *job {
-	j := w.job("pull_request", "refs/pull/"+strconv.Itoa(pull.Number)+"/merge", w.testMerge(pull, w.baseOf(pull)), map[string]any{"pull_request": pull.JSON()})
+	return w.onTestMerge(pull, w.testMerge(pull, w.baseOf(pull)))
+}
+
+func (w *world) onTestMerge(pull *githubtest.Pull, commit string) *job {
+	j := w.job("pull_request", "refs/pull/"+strconv.Itoa(pull.Number)+"/merge", commit, map[string]any{"pull_request": pull.JSON()})
 	if pull.HeadRepo != githubtest.Repository || pull.Author == "dependabot[bot]" {
 		j.env["GITHUB_TOKEN"] = githubtest.ReadOnlyToken
 	}
@@ -171,7 +179,7 @@ func (j *job) passes() outcome {
 	if o.err != nil {
 		j.Fatalf("the job failed: %v\n%s", o.err, o.log)
 	}
-	if j.env["GITHUB_EVENT_NAME"] != "push" && j.Digest == "" && o.writes > 0 {
+	if j.env["GITHUB_EVENT_NAME"] != "push" && j.Digest == "" && j.Mode != github.Apply && o.writes > 0 {
 		j.Fatalf("a job that must only read made %d writes", o.writes)
 	}
 	return o

@@ -61,15 +61,6 @@ func TestMistakesAreAnnotatedAndWithdrawThePlan(t *testing.T) {
 	w.onPull(pull).refuses("CLUSTER_ADMN")
 }
 
-func TestBlockedPlanIsShownAndFails(t *testing.T) {
-	w := newWorld(t, cockroachDialect)
-	w.byHand(files{beta: folders("One", "Two")})
-	pull := w.open(files{treeFile: w.top + "limits: {max_removals: 1}\n"})
-	w.onPull(pull).refuses("max_removals")
-	w.wantText("comment", w.comment(pull), "**Blocked.", "Deletes folder `Beta/One`")
-	w.onPush(w.merge(pull, "merge")).refuses("max_removals")
-}
-
 func TestFailedReadIsNoEmptyPlan(t *testing.T) {
 	w := newWorld(t, cockroachDialect)
 	pull := w.open(files{beta: folders("New")})

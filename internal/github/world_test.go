@@ -213,7 +213,7 @@ func (w *world) baseOf(pull *githubtest.Pull) string {
 	return w.tip()
 }
 
-func (w *world) tip() string { return w.origin.Git("rev-parse", "main") }
+func (w *world) tip() string { return w.origin.Resolve("refs/heads/main") }
 
 // merge merges a pull request by "merge", "squash" or "rebase", and returns the new tip.
 func (w *world) merge(pull *githubtest.Pull, how string) string {
@@ -221,11 +221,16 @@ func (w *world) merge(pull *githubtest.Pull, how string) string {
 	switch how {
 	case "merge":
 		w.origin.Git("merge", "--no-ff", "--message=Merge", pull.Head)
+	case "rebase":
+		if w.origin.Command("cherry-pick", "--keep-redundant-commits", "--no-merges", "--right-only", "--cherry-pick", "main..."+pull.Head).Run() == nil && w.tip() != before {
+			break
+		}
+		// Where a rebase conflicts, GitHub offers only the other ways.
+		_ = w.origin.Command("cherry-pick", "--abort").Run()
+		fallthrough
 	case "squash":
 		w.origin.Git("merge", "--squash", pull.Head)
-		w.origin.Git("commit", "--message=Squash")
-	case "rebase":
-		w.origin.Git("cherry-pick", "--keep-redundant-commits", "--right-only", "--cherry-pick", "main..."+pull.Head)
+		w.origin.Git("commit", "--allow-empty", "--message=Squash")
 	}
 	pull.Merged, pull.MergedAt = strings.Fields(w.origin.Git("rev-list", "--topo-order", before+"..main")), w.hub.Now()
 	return w.tip()

@@ -22,7 +22,10 @@ func (s *Server) git(encode func(output string) any, args ...string) (int, any) 
 func sha(id string) object { return object{"sha": strings.TrimSpace(id)} }
 
 func (s *Server) ref(_ http.ResponseWriter, r *http.Request) (int, any) {
-	return s.git(func(id string) any { return object{"object": sha(id)} }, "rev-parse", "--verify", "refs/"+r.PathValue("ref"))
+	if r.PathValue("ref") != "heads/main" {
+		return notFound()
+	}
+	return http.StatusOK, object{"object": sha(s.origin.Resolve("refs/heads/main"))}
 }
 
 func (s *Server) compare(_ http.ResponseWriter, r *http.Request) (int, any) {

@@ -28,8 +28,13 @@ func New(t testing.TB) *Repo {
 	}
 	r := &Repo{Dir: t.TempDir(), t: t}
 	r.Git("init", "--initial-branch=main", "--template=")
-	r.Git("config", "uploadpack.allowFilter", "true")
-	r.Git("config", "uploadpack.allowAnySHA1InWant", "true")
+	config, err := os.ReadFile(r.Path(".git/config"))
+	if err == nil {
+		err = os.WriteFile(r.Path(".git/config"), append(config, "[uploadpack]\nallowFilter\nallowAnySHA1InWant\n"...), 0o644)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
 	return r
 }
 
@@ -85,5 +90,20 @@ func (r *Repo) Commit(files map[string]string) string {
 	r.Git("add", "--all")
 	r.commits++
 	r.Git("commit", "--allow-empty", "--message=Edit "+strconv.Itoa(r.commits))
-	return r.Git("rev-parse", "HEAD")
+	return r.Resolve("HEAD")
+}
+
+// Resolve returns the commit of HEAD or of a full ref name. It reads the ref's
+// file where it can, as starting git is most of what these tests cost.
+func (r *Repo) Resolve(ref string) string {
+	r.t.Helper()
+	text, err := os.ReadFile(r.Path(".git/" + ref))
+	if err != nil {
+		return r.Git("rev-parse", ref)
+	}
+	value, isSymbolic := strings.CutPrefix(strings.TrimSpace(string(text)), "ref: ")
+	if isSymbolic {
+		return r.Resolve(value)
+	}
+	return value
 }
