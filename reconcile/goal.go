@@ -10,42 +10,52 @@ import (
 // checkGoal returns the rules that the end state would break. Even a valid tree
 // can break them, because unlisted and ignored objects count too. If the live
 // state breaks a rule already, only a change that makes it worse is reported.
-func (m *model) checkGoal() []schema.Finding {
+func (p *planner) checkGoal() []schema.Finding {
 	var (
-		breaches   []schema.Finding
-		names      = make(map[nameKey]*node, len(m.nodes))
-		children   = map[*node][]*node{}
-		folders    []*node
-		addsFolder bool
+		breaches  []schema.Finding
+		names     = make(map[nameKey]*node, len(p.nodes))
+		children  = map[*node][]*node{}
+		folders   []*node
+		newFolder *node
 	)
-	for _, n := range m.nodes[1:] {
+	breach := func(n *node, format string, args ...any) {
+		breaches = append(breaches, schema.CodeIllegalEndState.Block(p.plan.Position(n.Object), format, args...).About(n.ref()))
+	}
+	for _, n := range p.nodes[1:] {
 		if n.After == nil {
 			continue
 		}
 		parent := n.goal.parent
 		children[parent] = append(children[parent], n)
 		if n.Kind == schema.Folder {
-			folders, addsFolder = append(folders, n), addsFolder || !n.exists
+			folders = append(folders, n)
+			if !n.exists {
+				newFolder = n
+			}
 		}
 		if key, unique := n.nameKey(parent, n.After.Name); unique {
 			if other := names[key]; other != nil && (!n.isFinished() || !other.isFinished()) {
-				breaches = append(breaches, schema.CodeIllegalEndState.Block(schema.Position{}, "%s and %s would have one name; rename or move one of them", other.origin(), n.origin()).About(n.ref()))
+				arriving := n
+				if n.isFinished() {
+					arriving = other
+				}
+				breach(arriving, "%s and %s would have one name; rename or move one of them", other.origin(), n.origin())
 			}
 			names[key] = n
 		}
-		if depth := goal.depth(n); n.rules.IsLevel && depth > m.limits.Depth && depth > start.depth(n.start.parent)+1 {
-			breaches = append(breaches, schema.CodeIllegalEndState.Block(schema.Position{}, "%s would be %d levels deep, and the limit is %d; move it or an ancestor higher", n.origin(), depth, m.limits.Depth).About(n.ref()))
+		if depth := goal.depth(n); n.rules.IsLevel && depth > p.limits.Depth && depth > start.depth(n.start.parent)+1 {
+			breach(n, "%s would be %d levels deep, and the limit is %d; move it or an ancestor higher", n.origin(), depth, p.limits.Depth)
 		}
 	}
-	for _, n := range m.nodes {
-		breaches = append(breaches, m.checkGrantLimits(n)...)
-		if inside := children[n]; len(inside) > m.limits.Children && firstStrayIn(inside) != nil {
-			breaches = append(breaches, schema.CodeIllegalEndState.Block(schema.Position{}, "%s would have %d children%s, and max_children is %d",
-				n.ref().Describe(), len(inside), unlistedAmong(inside), m.limits.Children).About(n.ref()))
+	for _, n := range p.nodes {
+		breaches = append(breaches, p.checkGrantLimits(n)...)
+		if inside := children[n]; len(inside) > p.limits.Children && firstStrayIn(inside) != nil {
+			breach(firstStrayIn(inside)[0], "%s would have %d children%s, and max_children is %d",
+				n.ref().Describe(), len(inside), unlistedAmong(inside), p.limits.Children)
 		}
 	}
-	if addsFolder && len(folders) > m.limits.Folders {
-		breaches = append(breaches, schema.CodeIllegalEndState.Block(schema.Position{}, "there would be %d folders%s, and max_folders is %d", len(folders), unlistedAmong(folders), m.limits.Folders))
+	if newFolder != nil && len(folders) > p.limits.Folders {
+		breach(newFolder, "there would be %d folders%s, and max_folders is %d", len(folders), unlistedAmong(folders), p.limits.Folders)
 	}
 	return breaches
 }

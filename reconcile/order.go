@@ -78,7 +78,7 @@ func (p *planner) run() (obstacles []schema.Finding) {
 			i++
 		default:
 			if cycle := p.advance(t); cycle != nil && !p.breakCycle(cycle) {
-				return []schema.Finding{explain(cycle)}
+				return []schema.Finding{p.explain(cycle)}
 			}
 		}
 	}
@@ -147,7 +147,7 @@ func (p *planner) finish(t *task) {
 	p.ready.wake(&t.finished)
 }
 
-func explain(cycle []wait) schema.Finding {
+func (p *planner) explain(cycle []wait) schema.Finding {
 	var parts []string
 	advice := "make room first, or split the change in two"
 	for _, w := range cycle {
@@ -156,6 +156,7 @@ func explain(cycle []wait) schema.Finding {
 		}
 		parts = append(parts, fmt.Sprintf("%s is held up by %s", w.task.node.describe(), w.rule))
 	}
-	return schema.CodeNoOrder.Block(schema.Position{},
-		"found no legal order: %s, with no place to park anything meanwhile; %s", strings.Join(parts, ", and "), advice)
+	first := cycle[0].task.node
+	return schema.CodeNoOrder.Block(p.plan.Position(first.Object),
+		"found no legal order: %s, with no place to park anything meanwhile; %s", strings.Join(parts, ", and "), advice).About(first.ref())
 }

@@ -3,6 +3,7 @@ package reconcile_test
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -64,12 +65,7 @@ func tell(t *testing.T, stories []story) {
 			for _, i := range plan.Interruptions {
 				fmt.Fprintln(&got, "interrupts", i.Principal, "on", i.Path, "from", i.FromStep, "until", i.UntilStep)
 			}
-			for _, warning := range plan.Warnings {
-				fmt.Fprintln(&got, "warning:", warning)
-			}
-			for _, reason := range plan.Blocked {
-				fmt.Fprintln(&got, "blocked:", reason)
-			}
+			got.WriteString(treetest.Findings(plan.Findings))
 			if d := cmp.Diff(treetest.Lines(s.want), treetest.Lines(got.String())); d != "" {
 				t.Errorf("(-want +got):\n%s", d)
 			}
@@ -163,22 +159,22 @@ func TestLimitsCountWhatTheTreeDoesNotList(t *testing.T) {
 		name:    "depth",
 		live:    `folders: {One: {folders: {Two: }}, Top: {folders: {Labs: }}}`,
 		desired: `folders: {One: {folders: {Two: {folders: {Top: }}}}}` + "\nignore: {paths: ['**/Labs']}",
-		want:    `blocked: unlisted folder One/Two/Top/Labs would be 4 levels deep, and the limit is 3; move it or an ancestor higher`,
+		want:    `blocked illegal-end-state 1:43 One/Two/Top/Labs`,
 	}, {
 		name:    "folders",
 		live:    `folders: {Labs: }`,
 		desired: "folders: {One: }\nignore: {paths: [Labs]}\nlimits: {max_folders: 1}",
-		want:    `blocked: there would be 2 folders (counting the unlisted or ignored Labs), and max_folders is 1`,
+		want:    `blocked illegal-end-state 1:11 One`,
 	}, {
 		name:    "children",
 		live:    `folders: {Labs: }`,
 		desired: "folders: {One: }\nignore: {paths: [Labs]}\nlimits: {max_children: 1}",
-		want:    `blocked: the organization would have 2 children (counting the unlisted or ignored Labs), and max_children is 1`,
+		want:    `blocked illegal-end-state 1:11 One`,
 	}, {
 		name:    "names",
 		live:    `team_folders: {Team: {assets: {Notes: }}}`,
 		desired: `team_folders: {Team: {folders: {Notes: }}}`,
-		want:    `blocked: unlisted asset Team/Notes and new folder Team/Notes would have one name; rename or move one of them`,
+		want:    `blocked illegal-end-state 1:33 Team/Notes`,
 	}, {
 		name:    "a breach that the plan does not add to blocks nothing",
 		live:    `folders: {Labs: , Old: }`,
@@ -188,7 +184,7 @@ func TestLimitsCountWhatTheTreeDoesNotList(t *testing.T) {
 		name:    "no order is said to be so",
 		live:    `folders: {Old: {id: ` + id1 + `, folders: {Kept: {id: ` + id2 + `}}}}`,
 		desired: `folders: {Kept: {id: ` + id2 + `}}` + "\nlimits: {max_children: 1}",
-		want:    `blocked: found no legal order: folder Old/Kept is held up by the limit on children (max_children), and folder Old is held up by the rule that only an empty folder can be deleted, with no place to park anything meanwhile; make room first, or split the change in two`,
+		want:    `blocked no-order 1:11 Kept`,
 	}})
 }
 
@@ -201,7 +197,7 @@ func TestPreflight(t *testing.T) {
 		want: `1 create folder One []
 			2 create folder One/Two [1]
 			3 delete folder Old (not in the tree) []
-			blocked: step 1 and 2 more would be refused: ` + actor + ` lacks FOLDER_ADMIN on the organization; grant it there or higher up`,
+			blocked missing-role 1:11 FOLDER_ADMIN ` + actor,
 	}, {
 		name:    "a role that the plan grants counts from then on",
 		live:    "folders: {Old: }\ngrants: {ORG_ADMIN: " + actor + "}",
@@ -213,14 +209,14 @@ func TestPreflight(t *testing.T) {
 		live:    "folders: {One: {grants: {FOLDER_MOVER: " + actor + "}, folders: {Prod: }}, Two: }\ngrants: {ORG_ADMIN: " + actor + "}",
 		desired: `folders: {One: , Two: {folders: {Prod: }}}`,
 		want: `1 move folder Prod One -> Two []
-			blocked: step 1 would be refused: ` + actor + ` lacks FOLDER_ADMIN or FOLDER_MOVER on folder Two; grant it there or higher up
-			blocked: the plan locks the actor out: ` + actor + ` would lose FOLDER_MOVER on folder Two/Prod; grant it that role there or higher up`,
+			blocked missing-role 1:34 Two FOLDER_ADMIN ` + actor + `
+			blocked lockout 1:34 Two/Prod FOLDER_MOVER ` + actor,
 	}, {
 		name:    "where the sources disagree it warns",
 		live:    "folders: {One: }\nclusters: {alpha-1: }\ngrants: {FOLDER_ADMIN: " + actor + "}",
 		desired: `folders: {One: {clusters: {alpha-1: }}}`,
 		want: `1 move cluster alpha-1 (root) -> One []
-			warning: step 1 may be refused: ` + actor + ` lacks CLUSTER_ADMIN or CLUSTER_OPERATOR_WRITER on the organization, and the vendor's sources disagree on whether its other roles are enough`,
+			warning missing-role 1:28 CLUSTER_ADMIN ` + actor,
 	}, {
 		name:    "a creator administers its cluster",
 		live:    "folders: {}\ngrants: {CLUSTER_CREATOR: " + actor + "}",
@@ -234,14 +230,14 @@ func TestPreflight(t *testing.T) {
 		desired: "folders: {One: }\ngrants: {}",
 		want: `1 delete folder Old (not in the tree) []
 			2 revoke FOLDER_ADMIN from group:Ops on the organization [1]
-			blocked: the plan locks the actor out: ` + actor + ` would lose FOLDER_ADMIN on folder One; grant it that role there or higher up`,
+			blocked lockout 1:11 One FOLDER_ADMIN group:Ops`,
 	}, {
 		name:    "the next administrator comes before the last one goes",
 		live:    "folders: {}\ngrants: {ORG_ADMIN: ann@example.com}",
 		desired: "folders: {} # no actor\ngrants: {ORG_ADMIN: bob@example.com}",
 		want: `1 grant ORG_ADMIN to bob@example.com on the organization []
 			2 revoke ORG_ADMIN from ann@example.com on the organization [1]
-			warning: the tree names no actor, so the roles of whoever applies it are neither checked nor protected; add actor: serviceAccount:NAME`,
+			warning no-actor`,
 	}})
 }
 
@@ -291,7 +287,7 @@ func TestALargeFolderLeavesATeamFolderThatIsDestroyed(t *testing.T) {
 func TestIgnoredAssetsAreNotMovedToSplitAMove(t *testing.T) {
 	live := treetest.Live(t, "team_folders: {One: {folders: {Big: {"+assets(101)+"}}}, Two: }")
 	plan := order(t, live, "team_folders: {One: , Two: {folders: {Big: {moved_from: One/Big}}}}\nignore: {paths: [Two/Big/*]}")
-	if len(plan.Steps) > 0 || len(plan.Blocked) != 1 || !strings.Contains(plan.Blocked[0], "folder One/Big is held up by the limit on the size of a move") {
+	if len(plan.Steps) > 0 || !slices.Equal(treetest.Lines(treetest.Findings(plan.Findings)), []string{"blocked no-order 1:39 Two/Big"}) {
 		t.Errorf("%d steps, blocked by %q", len(plan.Steps), plan.Blocked)
 	}
 }

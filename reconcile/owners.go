@@ -231,7 +231,7 @@ func (p *planner) riskLockout(w wait) bool {
 	}
 	t := w.task
 	t.risksLockout = true
-	p.plan.Report(schema.CodeLockout.Warning(schema.Position{},
+	p.plan.Report(schema.CodeLockout.Warning(p.plan.Position(t.node.Object),
 		"%s must lose %s on %s before the new admins are in place, which locks out whoever applies the plan by that role alone; name an actor in the tree, so that it can stand in",
 		t.Principal, t.Role, t.node.describe()).About(t.Ref))
 	return true

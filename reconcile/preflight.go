@@ -1,6 +1,7 @@
 package reconcile
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -20,9 +21,10 @@ type actor struct {
 
 // A shortfall is a role that some steps need and the actor will not hold.
 type shortfall struct {
-	roles    string
+	roles    []string // any of them would do
 	scope    *node
 	disputed bool
+	first    *Step
 	steps    []int
 }
 
@@ -95,10 +97,9 @@ func (p *planner) rely(s *Step, scope *node, roles []string) bool {
 }
 
 func (a *actor) lacks(need schema.Need, scope *node, s *Step, disputed bool) {
-	roles := strings.Join(need.AnyOf, " or ")
 	// One line for a subtree: a grant on its top would serve all of it.
 	for _, known := range a.shortfalls {
-		if known.roles != roles || known.disputed != disputed {
+		if !slices.Equal(known.roles, need.AnyOf) || known.disputed != disputed {
 			continue
 		}
 		if now.within(known.scope, scope) {
@@ -109,20 +110,23 @@ func (a *actor) lacks(need schema.Need, scope *node, s *Step, disputed bool) {
 			return
 		}
 	}
-	a.shortfalls = append(a.shortfalls, &shortfall{roles, scope, disputed, []int{s.Number}})
+	a.shortfalls = append(a.shortfalls, &shortfall{need.AnyOf, scope, disputed, s, []int{s.Number}})
 }
 
 func (p *planner) reportMissingRoles() {
 	for _, lack := range p.actor.shortfalls {
 		steps := listSteps(slices.Compact(lack.steps))
+		// The entry that asks for the first of the steps. A temporary folder has none.
+		pos := p.plan.Position(cmp.Or(p.byRef[refKey{lack.first.Ref, lack.first.Action == schema.ActionDelete}], p.root()).Object)
+		enough := diff.Right{Principal: p.actor.name, Role: lack.roles[0]}
 		if lack.disputed {
-			p.plan.Report(schema.CodeMissingRole.Warning(schema.Position{},
+			p.plan.Report(schema.CodeMissingRole.Warning(pos,
 				"%s may be refused: %s lacks %s on %s, and the vendor's sources disagree on whether its other roles are enough",
-				steps, p.actor.name, lack.roles, lack.scope.ref().Describe()))
+				steps, p.actor.name, strings.Join(lack.roles, " or "), lack.scope.ref().Describe()).About(lack.scope.ref()).Of(enough))
 		} else {
-			p.plan.Report(schema.CodeMissingRole.Block(schema.Position{},
+			p.plan.Report(schema.CodeMissingRole.Block(pos,
 				"%s would be refused: %s lacks %s on %s; grant it there or higher up",
-				steps, p.actor.name, lack.roles, lack.scope.ref().Describe()))
+				steps, p.actor.name, strings.Join(lack.roles, " or "), lack.scope.ref().Describe()).About(lack.scope.ref()).Of(enough))
 		}
 	}
 }
@@ -143,18 +147,19 @@ func (p *planner) reportLockout() {
 		if row.Change != diff.Lose || row.Routine || reported[row.Right] || !p.actor.includes(row.Principal) {
 			continue
 		}
+		n := p.byRef[refKey{row.Ref, false}]
 		locksOut := func(need schema.Need) bool {
 			if need.Kind != row.Kind || !slices.Contains(need.AnyOf, row.Role) {
 				return false
 			}
-			_, stillHeld := p.actor.holds(goal, p.byRef[refKey{row.Ref, false}], need.AnyOf)
+			_, stillHeld := p.actor.holds(goal, n, need.AnyOf)
 			return !stillHeld
 		}
 		if !p.plan.Offline && slices.ContainsFunc(p.rules.Needs, locksOut) {
 			reported[row.Right] = true
-			p.plan.Report(schema.CodeLockout.Block(schema.Position{},
+			p.plan.Report(schema.CodeLockout.Block(p.plan.Position(n.Object),
 				"the plan locks the actor out: %s would lose %s on %s; grant it that role there or higher up",
-				p.actor.name, row.Role, row.Describe()))
+				p.actor.name, row.Role, row.Describe()).About(row.Ref).Of(row.Right))
 		}
 	}
 }

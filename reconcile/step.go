@@ -160,8 +160,8 @@ func (n *node) isProgress(parent *node, name string) bool {
 
 func (p *planner) warnAtSizeLimit(s *Step, n *node) {
 	if limit := p.rules.MoveSize; limit > 0 && n.size == limit {
-		p.plan.Report(schema.CodeMoveAtLimit.Warning(schema.Position{},
+		p.plan.Report(schema.CodeMoveAtLimit.Warning(p.plan.Position(n.Object),
 			"step %d moves %s with exactly %d objects in it; the service refuses that if it counts the folder too",
-			s.Number, s.Describe(), limit))
+			s.Number, s.Describe(), limit).About(n.ref()))
 	}
 }
