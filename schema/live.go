@@ -30,6 +30,8 @@ type Account struct {
 	ID string
 	// Name is empty if the service does not tell it.
 	Name Principal
+	// Group is true of a group. One whose Name says so need not set it.
+	Group bool
 	// Members is the size of a group, or zero if that is unknown.
 	Members int
 	// Groups are the ids of the groups that the account is in, directly or not.

@@ -177,6 +177,7 @@ func ignoreNode(ignore Ignore) *yaml.Node {
 	mapping := yamlfile.Mapping(0)
 	addFilled(mapping, "paths", yamlfile.List(ignore.Paths))
 	addFilled(mapping, "principals", yamlfile.List(ignore.AllPrincipals()))
+	addFilled(mapping, "roles", yamlfile.List(sortedSet(ignore.Roles)))
 	return mapping
 }
 

@@ -154,6 +154,10 @@ func (l *loader) readIgnore(section field) {
 				l.readGlob(yamlfile.Text(item), f.file.at(item))
 				continue
 			}
+			if f.Name() == "roles" {
+				l.readIgnoredRole(yamlfile.Trim(yamlfile.Text(item)), f.file.at(item))
+				continue
+			}
 			for _, pattern := range l.expandPatterns(f.file, item) {
 				ignore.Positions[string(pattern)] = f.file.at(item)
 				if pattern.IsPlain() {

@@ -27,6 +27,8 @@ type Rules struct {
 	OwnerRoles []string
 	// GrantLimits bound the grants made on any one object.
 	GrantLimits []GrantLimit
+	// GroupsKeepARole is true if a group's last role cannot be revoked.
+	GroupsKeepARole bool
 	// Needs lists the roles that the actor must hold, where grants alone tell.
 	Needs []Need
 
