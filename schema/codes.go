@@ -23,6 +23,7 @@ const (
 	CodeNoActor          Code = "no-actor"           // The tree names no actor.
 	CodeAssumedToExist   Code = "assumed-to-exist"   // An offline plan takes an object to be live already.
 	CodeNoBase           Code = "no-base"            // The base revision cannot tell change from drift.
+	CodeNotPriced        Code = "not-priced"         // `plan --cost` could not read an invoice.
 	CodeCannotAccept     Code = "cannot-accept"      // `import --update` cannot bring the drift into the files.
 
 	CodeImpossible       Code = "impossible"        // The service cannot make a change that the tree asks for.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"net/http"
 	"strconv"
+	"time"
 )
 
 // Every endpoint that the backend uses.
@@ -21,6 +22,8 @@ const (
 	routePerson           = "/api/v1/users/persons-by-email"
 	routeServiceAccounts  = "/api/v1/service-accounts"
 	routeAuditLog         = "/api/v1/auditlogevents"
+	routeInvoices         = "/api/v1/invoices"
+	routeAPIKey           = "/api/v1/api-keys/{}"
 	routePeople           = "/api/scim/v2/Users"
 	routeGroups           = "/api/scim/v2/Groups"
 )
@@ -161,4 +164,24 @@ func (c client) auditLog(ctx context.Context, from string) (auditPage, error) {
 		r.query.Set("starting_from", from)
 	}
 	return call[auditPage](ctx, c, r)
+}
+
+// invoices returns those that start at or after since, or all if that is zero.
+// The call has no pages.
+func (c client) invoices(ctx context.Context, since time.Time) ([]invoice, error) {
+	r := get(routeInvoices)
+	if !since.IsZero() {
+		r.query.Set("start_time", since.UTC().Format(time.RFC3339))
+	}
+	reply, err := call[invoiceList](ctx, c, r)
+	if err == nil && reply.Invoices == nil {
+		err = r.malformed("it has no list")
+	}
+	return reply.Invoices, err
+}
+
+// keyOwner returns the id of the service account that an API key belongs to.
+func (c client) keyOwner(ctx context.Context, keyID string) (string, error) {
+	key, err := call[apiKey](ctx, c, get(routeAPIKey, keyID))
+	return key.AccountID, err
 }

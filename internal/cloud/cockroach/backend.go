@@ -42,6 +42,8 @@ type Backend struct {
 	api      client
 	timing   timing
 	progress func(message string)
+	// keyID is the part of the API key that is no secret, if that is known.
+	keyID string
 	// busyClusters holds a mutex for each cluster id: the service lets one of two
 	// simultaneous updates fail.
 	busyClusters sync.Map
@@ -74,7 +76,7 @@ func New(cfg Config) (*Backend, error) {
 		return nil, fmt.Errorf("a rate of %v is not possible; give requests a second, or 0 for no pacing", rate)
 	}
 
-	b := &Backend{timing: timing{500 * time.Millisecond, 10 * time.Second, 2 * time.Hour, 15 * time.Minute}, progress: cfg.Progress}
+	b := &Backend{timing: timing{500 * time.Millisecond, 10 * time.Second, 2 * time.Hour, 15 * time.Minute}, progress: cfg.Progress, keyID: keyID(cfg.APIKey)}
 	if rate == 0 {
 		b.timing.first, b.timing.longest = 5*time.Millisecond, 100*time.Millisecond
 	}

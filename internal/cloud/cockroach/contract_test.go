@@ -17,11 +17,13 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/getkin/kin-openapi/openapi3"
 	"github.com/getkin/kin-openapi/openapi3filter"
 	"github.com/getkin/kin-openapi/routers"
 
+	"github.com/orgtree/orgtree/internal/cloud/billing"
 	"github.com/orgtree/orgtree/internal/cloud/cockroach/sandbox"
 	"github.com/orgtree/orgtree/internal/cloud/faults"
 )
@@ -201,6 +203,8 @@ func traffic(t *testing.T) []exchange {
 	r.faults.Set(faults.Fault{Mode: faults.LoseReply})
 	r.converge(after)
 	r.authors(strings.Replace(after, "{region: eu}", "{}", 1))
+	r.statement(billing.MonthOf(time.Now()))
+	r.Examine(t.Context(), load(t, after))
 
 	var all []exchange
 	for _, r := range rigs {

@@ -19,6 +19,11 @@ type JWT struct {
 	Username string
 }
 
+// An apiKey is what the service tells of a key.
+type apiKey struct {
+	AccountID string `json:"service_account_id"`
+}
+
 // JWTFromEnvironment returns nil if the environment asks for no JWT.
 func JWTFromEnvironment(getenv func(name string) string) (jwt *JWT, err error) {
 	value := func(name string) string { return strings.TrimSpace(getenv(name)) }

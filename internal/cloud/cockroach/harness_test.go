@@ -20,7 +20,7 @@ import (
 )
 
 const (
-	testKey = "CCDB1_0123456789abcdef_secret"
+	testKey = "CCDB1_0123456789abcdefGHIJKL_theSecretPartOfTheKeyHasFortyCharacters0"
 	header  = "version: 1\nbackend: cockroach\n"
 	acting  = header + "actor: serviceAccount:orgtree\n"
 )

@@ -46,6 +46,8 @@ func (s *Server) addRoutes() {
 	route(s, "GET /api/v1/service-accounts", s.listServiceAccounts)
 	route(s, "GET /api/v1/service-accounts/{id}", s.getServiceAccount)
 	route(s, "GET /api/v1/auditlogevents", s.listAuditLog)
+	route(s, "GET /api/v1/invoices", s.listInvoices)
+	route(s, "GET /api/v1/api-keys/{id}", s.getAPIKey)
 	if !s.opts.NoSCIM {
 		route(s, "GET /api/scim/v2/Users", s.listUsers)
 		route(s, "GET /api/scim/v2/Groups", s.listGroups)

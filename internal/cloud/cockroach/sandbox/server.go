@@ -53,6 +53,7 @@ type Options struct {
 // A Server is an organization and the HTTP API to it.
 type Server struct {
 	opts   Options
+	seed   *schema.Tree
 	limits schema.Limits
 	mux    *http.ServeMux
 	actor  *account
@@ -79,6 +80,7 @@ type Server struct {
 func New(seed *schema.Tree, opts Options) (*Server, error) {
 	s := &Server{
 		opts:         opts,
+		seed:         seed,
 		mux:          http.NewServeMux(),
 		accounts:     map[schema.Principal]*account{},
 		accountsByID: map[string]*account{},
