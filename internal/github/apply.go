@@ -24,7 +24,9 @@ func (s *step) apply(ctx context.Context) error {
 				s.runs = []*run{r}
 				return r.fail(a.finish(ctx))
 			}
-			attempts[r] = a
+			if attempts[r] = a; a.err != nil {
+				s.warn(fmt.Sprintf("%s could not be planned, so the digest is not tried on it: %v", r.path, a.err))
+			}
 		}
 	}
 	return s.each(ctx, func(r *run, ctx context.Context) error {
@@ -161,7 +163,10 @@ func (a *attempt) announce(ctx context.Context) error {
 		return nil
 	}
 	c := pulls[0].comment
-	earlier, _ := review.Decode(c.record) // there may be none
+	var earlier review.Record
+	if pulls[0].hasRecord { // one that does not count must not be revived
+		earlier, _ = review.Decode(c.record)
+	}
 	if joined := review.Join(earlier, review.NewRecord(a.plan)).Encode(); len(joined)+len(c.plan) <= maxPost-maxResult {
 		c.record, c.commit = joined, pulls[0].pull.Head
 	}

@@ -35,7 +35,7 @@ func TestPullRequestThatLeavesTheTreeAloneReviewsNothing(t *testing.T) {
 }
 
 func TestTreeThatAnEarlierStepWritesIsAlwaysPlanned(t *testing.T) {
-	w := newWorld(t, cockroachDialect)
+	w := newLongWorld(t, cockroachDialect)
 	generate := func(j *job) *job {
 		w.check(os.WriteFile(j.workspace+"/"+beta, []byte(folders("Generated")), 0o644))
 		return j
@@ -84,7 +84,7 @@ func TestPlanDoesNotOutliveItsEdit(t *testing.T) {
 }
 
 func TestPlanStillCountsAfterAPushThatLeavesTheTreesMeaning(t *testing.T) {
-	w := newWorld(t, cockroachDialect)
+	w := newLongWorld(t, cockroachDialect)
 	pull := w.open(files{beta: w.grant("bob")})
 	w.onPull(pull).passes()
 	w.pushTo(pull, files{beta: "# Bob is on call.\n" + w.grant("bob")})
@@ -93,7 +93,7 @@ func TestPlanStillCountsAfterAPushThatLeavesTheTreesMeaning(t *testing.T) {
 }
 
 func TestDirectPushIsReviewedByALaterPullRequest(t *testing.T) {
-	w := newWorld(t, cockroachDialect)
+	w := newLongWorld(t, cockroachDialect)
 	o := w.onPush(w.origin.Commit(files{beta: w.grant("bob")})).refuses(unreviewed)
 	if o.waited != time.Minute {
 		t.Errorf("it waited %v for a pull request to show up, want a minute", o.waited)
@@ -145,7 +145,7 @@ func TestForkNeedsAPassedPlanOnTheHeadThatWasMerged(t *testing.T) {
 }
 
 func TestLaggingIndexLosesNoReview(t *testing.T) {
-	w := newWorld(t, cockroachDialect)
+	w := newLongWorld(t, cockroachDialect)
 	const forEver = 1000
 	for i, tc := range []struct {
 		how               string
@@ -180,7 +180,7 @@ func (w *world) addUnrelated(n int) {
 }
 
 func TestUnrelatedCommitsExpireNoReviewAndCostFewCalls(t *testing.T) {
-	w := newWorld(t, cockroachDialect)
+	w := newLongWorld(t, cockroachDialect)
 	for how, file := range map[string]string{"merge": beta, "squash": gamma} {
 		pull := w.open(files{file: folders("New")})
 		w.onPull(pull).passes()
@@ -208,7 +208,7 @@ func TestRunGoesOnIfTheTreeAtTheTipMeansTheSame(t *testing.T) {
 }
 
 func TestSupersededRunSaysSoOnThePullRequest(t *testing.T) {
-	w := newWorld(t, cockroachDialect)
+	w := newLongWorld(t, cockroachDialect)
 	first, second := w.open(files{beta: folders("One")}), w.open(files{gamma: folders("Two")})
 	w.onPull(first).passes()
 	w.onPull(second).passes()
@@ -228,7 +228,7 @@ func TestSupersededRunSaysSoOnThePullRequest(t *testing.T) {
 }
 
 func TestMergeQueueFailsACombinedGain(t *testing.T) {
-	w := newWorld(t, cockroachDialect)
+	w := newLongWorld(t, cockroachDialect)
 	w.origin.Commit(files{beta: "grants: {}\n\n\n\n# Contents\n"})
 	grant := w.open(files{beta: w.grant("bob") + "\n\n\n# Contents\n"})
 	move := w.openFromFork(files{alpha: empty, beta: "grants: {}\n\n\n\n# Contents\n" + w.leaf})
@@ -247,7 +247,7 @@ func TestMergeQueueFailsACombinedGain(t *testing.T) {
 }
 
 func TestRevertPlannedBeforeTheApplyShowsWhatItMayUndo(t *testing.T) {
-	w := newWorld(t, cockroachDialect)
+	w := newLongWorld(t, cockroachDialect)
 	pull := w.open(files{beta: w.grant("bob")})
 	w.onPull(pull).passes()
 	push := w.onPush(w.merge(pull, "squash"))
@@ -262,7 +262,7 @@ func TestRevertPlannedBeforeTheApplyShowsWhatItMayUndo(t *testing.T) {
 
 // The manual states this limit: a new object is known by its path.
 func TestCreationInsideAFolderRenamedMeanwhileIsRefused(t *testing.T) {
-	w := newWorld(t, cockroachDialect)
+	w := newLongWorld(t, cockroachDialect)
 	rename := w.open(files{treeFile: strings.Replace(w.top, "Beta: {", "Delta: {moved_from: Beta, ", 1)})
 	create := w.open(files{beta: folders("New")})
 	w.onPull(rename).passes()

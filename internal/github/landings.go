@@ -15,7 +15,7 @@ const (
 	maxLandings = 20
 	// skipAfter is how many unrelated commits in a row are read one by one, before
 	// GitHub is asked where the next change to the tree is.
-	skipAfter = 20
+	skipAfter = 10
 	// maxCommits keeps a search that cannot skip from using up the token's hourly calls.
 	maxCommits = 300
 )
@@ -29,6 +29,8 @@ type landing struct {
 	// pull and comment are nil for a direct push.
 	pull    *api.Pull
 	comment *comment
+	// hasRecord is set once the comment's record is known to count.
+	hasRecord bool
 }
 
 func (l *landing) comparison() comparison { return comparison{l.before, l.after} }
@@ -112,7 +114,7 @@ func (w *walk) nextChange(ctx context.Context) (commit gitrepo.Commit, found boo
 			}
 		}
 	}
-	w.warn(fmt.Sprintf("only the last %d commits were searched for reviews; in a folder of its own, the tree's changes are found however old they are", maxCommits))
+	w.log.Print(fmt.Sprintf("The search for reviews ends after %d commits. In a folder of its own, a tree's changes are found however old they are.", maxCommits))
 	return commit, false, nil
 }
 

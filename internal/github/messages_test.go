@@ -26,7 +26,7 @@ func TestBadNewsAddsACommentOnce(t *testing.T) {
 }
 
 func TestMergedTreeWithMistakesIsReportedOnThePullRequest(t *testing.T) {
-	w := newWorld(t, cockroachDialect)
+	w := newLongWorld(t, cockroachDialect)
 	pull := w.open(files{beta: "grants: {CLUSTER_ADMN: ann@example.com}\n"})
 	w.onPull(pull).refuses("CLUSTER_ADMN")
 	w.onPush(w.merge(pull, "merge")).refuses("CLUSTER_ADMN")
@@ -35,7 +35,7 @@ func TestMergedTreeWithMistakesIsReportedOnThePullRequest(t *testing.T) {
 }
 
 func TestRevertedFailureIsNotCalledApplied(t *testing.T) {
-	w := newWorld(t, cockroachDialect)
+	w := newLongWorld(t, cockroachDialect)
 	whole, part := w.open(files{beta: folders("One")}), w.open(files{gamma: folders("Two", "Three")})
 	w.onPull(whole).passes()
 	w.onPull(part).passes()
@@ -66,7 +66,7 @@ func TestPlanOverMaxRemovalsSaysWhatWouldHelp(t *testing.T) {
 }
 
 func TestBlockedDeletionIsMarkedOnItsDestroyLine(t *testing.T) {
-	w := newWorld(t, cockroachDialect)
+	w := newLongWorld(t, cockroachDialect)
 	w.byHand(files{alpha: "clusters: {pay-db: {delete_protection: true}}\n"})
 	var id string
 	for _, node := range w.state().All() {
@@ -87,7 +87,7 @@ func TestWarningsAreMarkedOnTheirLines(t *testing.T) {
 }
 
 func TestStackedPullRequestDoesNotCallItsParentDrift(t *testing.T) {
-	w := newWorld(t, cockroachDialect)
+	w := newLongWorld(t, cockroachDialect)
 	w.byHand(files{alpha: w.leaf + folders("Handmade")})
 	parent := w.open(files{beta: folders("Parent")})
 	child := w.stack(parent, files{gamma: folders("Child")})
@@ -109,7 +109,7 @@ func TestExpiredTokenIsCalledExpired(t *testing.T) {
 }
 
 func TestRenamingTheTreeFileKeepsItsIssue(t *testing.T) {
-	w := newWorld(t, cockroachDialect)
+	w := newLongWorld(t, cockroachDialect)
 	w.hub.Posts = append(w.hub.Posts, &githubtest.Post{
 		Author: githubtest.Bot, State: "open", Labels: []string{"orgtree-drift"},
 		Body: "<!-- orgtree:drift gone.yaml -->\n<!-- orgtree:scope another-project -->\n\nDrift",
@@ -131,7 +131,7 @@ func TestRenamingTheTreeFileKeepsItsIssue(t *testing.T) {
 }
 
 func TestApplyLeavesTheIssueOpenWhileDriftRemains(t *testing.T) {
-	w := newWorld(t, cockroachDialect)
+	w := newLongWorld(t, cockroachDialect)
 	w.origin.Commit(files{alpha: empty, treeFile: w.top + "# pay-db is no longer listed\n"})
 	w.byHand(files{beta: folders("Handmade")})
 	w.onDispatch(w.onSchedule().passes().outputs["digest"]).passes()

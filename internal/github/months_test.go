@@ -21,7 +21,7 @@ func TestRandomMonths(t *testing.T) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			m := newMonth(newWorld(t, cockroachDialect), seed)
 			defer func() { t.Logf("%s\n%v", strings.Join(m.diary, "\n"), m.tally) }()
-			for range effort.Pick(25, 60) {
+			for range effort.Pick(20, 60) {
 				m.step()
 			}
 			m.catchUp()

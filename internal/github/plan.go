@@ -12,9 +12,7 @@ import (
 // pull request, if there is one that it can write to.
 func (r *run) plan(ctx context.Context) error {
 	if r.isLeftAlone() {
-		r.log.Print("This change leaves the tree's files alone, so there is nothing to plan.")
-		r.outputs.known = true
-		return errors.Join(r.summarize(report.Markdown.LeftAlone), r.postPlan(ctx, nil, report.Markdown.LeftAlone))
+		return r.skipPlan(ctx)
 	}
 	p, err := r.propose(ctx)
 	var render rendering
@@ -51,33 +49,55 @@ func (r *run) isLeftAlone() bool {
 	return same && r.isCommitted()
 }
 
-// postPlan shows and records a plan in the pull request. With a nil proposal it
-// withdraws the earlier one, which is no longer what merging would do.
+// skipPlan passes a change that leaves the tree alone. It makes no comment, but
+// withdraws a plan that an earlier commit left.
+func (r *run) skipPlan(ctx context.Context) error {
+	r.log.Print("This change leaves the tree's files alone, so there is nothing to plan.")
+	r.outputs.known = true
+	c, err := r.editableComment(ctx)
+	if c != nil && c.post.ID != 0 {
+		err = r.savePlan(ctx, c, nil, report.Markdown.LeftAlone)
+	}
+	return errors.Join(err, r.summarize(report.Markdown.LeftAlone))
+}
+
 func (r *run) postPlan(ctx context.Context, p *proposal, render rendering) error {
+	c, err := r.editableComment(ctx)
+	if c == nil {
+		return err
+	}
+	if err := r.leaveIfHidden(ctx, c); err != nil {
+		return err
+	}
+	return r.savePlan(ctx, c, p, render)
+}
+
+// editableComment returns our comment on the event's pull request, or nil if
+// this run is not to write there.
+func (r *run) editableComment(ctx context.Context) (*comment, error) {
 	pull := r.job.Pull
 	if pull == nil || r.isUntrusted() {
-		return nil
+		return nil, nil
 	}
 	c, err := r.findComment(ctx, pull.Number)
-	leftAlone := p == nil && r.isLeftAlone()
-	if err != nil || leftAlone && c.post.ID == 0 {
-		return err
+	if err != nil {
+		return nil, err
 	}
 	// A plan posted after the merge would count as reviewed without having been.
 	switch now, err := r.github.Pull(ctx, pull.Number); {
 	case err != nil:
-		return err
+		return nil, err
 	case now.Closed || now.Head != pull.Head:
 		r.log.Print("The pull request has been closed or pushed to since this run began, so its comment is left as it is.")
-		return nil
+		return nil, nil
 	}
-	if !leftAlone {
-		if err := r.leaveIfHidden(ctx, c); err != nil {
-			return err
-		}
-	}
+	return c, nil
+}
 
-	c.record, c.commit = "", pull.Head
+// savePlan shows and records a plan. With a nil proposal it withdraws the earlier
+// one, which is no longer what merging would do.
+func (r *run) savePlan(ctx context.Context, c *comment, p *proposal, render rendering) error {
+	c.record, c.commit = "", r.job.Pull.Head
 	if p != nil {
 		c.record = r.encode(p.record())
 	}

@@ -49,7 +49,7 @@ func TestIssueOfTheFirstReleaseIsKeptWithoutNews(t *testing.T) {
 }
 
 func TestSetUpPageAndExamplesAgree(t *testing.T) {
-	w := newWorld(t, cockroachDialect)
+	w := newLongWorld(t, cockroachDialect)
 	page := w.read("../../docs/action.md")
 	// as gives the token no more than an example workflow asks for.
 	as := func(name string, j *job) outcome {

@@ -73,26 +73,28 @@ type noReview string
 
 func (why noReview) Error() string { return string(why) }
 
+func isNoReview(err error) bool {
+	_, ok := errors.AsType[noReview](err)
+	return ok
+}
+
 // addReview adds what a pull request showed, or else a remark on why that is nothing.
 func (r *run) addReview(ctx context.Context, all *reviews, l *landing) error {
 	record, err := r.commentRecord(l)
-	if _, ok := errors.AsType[noReview](err); ok {
-		l.comment.record = "" // so that it is not revived when an apply adds its own plan
-	} else if err != nil {
+	if err != nil && !isNoReview(err) {
 		return err
 	}
+	l.hasRecord = err == nil
 	if l.pull.FromFork || l.pull.Author == api.Dependabot {
-		hasComment := err == nil
 		var offline review.Record
-		offline, err = r.offlineRecord(ctx, l)
-		if _, ok := errors.AsType[noReview](err); ok && hasComment {
-			err = nil
+		if offline, err = r.offlineRecord(ctx, l); l.hasRecord && isNoReview(err) {
+			err = nil // a person pushed to Dependabot's branch, and so got a comment
 		}
 		record = review.Join(record, offline)
 	}
 	all.record = review.Join(all.record, record)
-	if why, ok := errors.AsType[noReview](err); ok {
-		all.remarks = append(all.remarks, fmt.Sprintf("pull request #%d: %s", l.pull.Number, why))
+	if isNoReview(err) {
+		all.remarks = append(all.remarks, fmt.Sprintf("pull request #%d: %v", l.pull.Number, err))
 		return nil
 	}
 	return err

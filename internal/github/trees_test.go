@@ -78,7 +78,7 @@ func TestSeveralTrees(t *testing.T) {
 }
 
 func TestMistakesInOneTreeDoNotSkipTheOthers(t *testing.T) {
-	w := newWorld(t, bigqueryDialect)
+	w := newLongWorld(t, bigqueryDialect)
 	w.withEurope()
 	pull := w.openFromFork(files{europe: w.inEurope("7"), beta: folders("New")})
 	o := with("org/*.yaml", w.onPull(pull)).refuses(europe)

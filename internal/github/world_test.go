@@ -100,6 +100,12 @@ func forBothBackends(t *testing.T, story func(*world)) {
 	}
 }
 
+// newLongWorld is for a story that starts too many git processes for every run.
+func newLongWorld(t *testing.T, d dialect) *world {
+	effort.SkipUnlessLong(t, "starts many git processes")
+	return newWorld(t, d)
+}
+
 func newWorld(t *testing.T, d dialect) *world {
 	t.Parallel()
 	w := &world{T: t, dialect: d, origin: gittest.New(t)}
