@@ -68,7 +68,7 @@ func accessChanges(objects []*Object, rules *schema.Rules, accounts map[schema.P
 				if direction == Gain {
 					routine = h.Carrier.Kind == schema.Organization && before.Grants(h.Carrier, right)
 				}
-				rows = append(rows, AccessChange{direction, right, id, h.Object.Ref(), this.state(h.Carrier).Path, routine, h.Mode == access.Indirect, ""})
+				rows = append(rows, AccessChange{direction, right, id, h.Object.Ref(), this.state(h.Carrier).Path, routine, h.Mode == access.Indirect, "", false})
 			}
 		}
 	}

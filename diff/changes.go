@@ -11,6 +11,7 @@ import (
 // deletions, children first.
 func (c *comparison) listChanges() {
 	for _, d := range c.desired.all {
+		first := len(c.Changes)
 		switch {
 		case d.match == nil:
 			c.addCreation(d)
@@ -19,6 +20,9 @@ func (c *comparison) listChanges() {
 			c.addUpdate(d)
 		}
 		c.addGrantChanges(d.object)
+		for i := first; i < len(c.Changes) && d.match != nil; i++ {
+			c.Changes[i].AssetType = d.match.Type
+		}
 		c.warnUnwritable(d)
 	}
 	for _, l := range slices.Backward(c.live.all) {

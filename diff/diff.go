@@ -66,6 +66,8 @@ type Ref = schema.Ref
 type Change struct {
 	Action schema.Action `json:"action"`
 	Ref
+	// AssetType says what sort of asset the object is, if it is one.
+	AssetType string `json:"asset_type,omitzero"`
 	// From is the path that a move or a rename starts from.
 	From schema.Path `json:"from"`
 	// Reason says why the change is made, or how its object was recognised.
@@ -125,4 +127,7 @@ type AccessChange struct {
 	Indirect bool `json:"indirect"`
 	// Until is the end of a gain, if every grant that gives it has one.
 	Until schema.Until `json:"until,omitzero"`
+	// Automatic marks a gain from the grant that the service will make to the
+	// actor for creating an object. It is routine, and no digest covers it.
+	Automatic bool `json:"automatic,omitzero"`
 }

@@ -40,12 +40,31 @@ func (d *Diff) HasDigest(digest string) bool {
 }
 
 func (d *Diff) appendGains(facts [][sha256.Size]byte, mode access.Mode) [][sha256.Size]byte {
-	for _, row := range d.Access {
-		if row.Change == Gain && access.ModeOf(d.Desired.Rules.Role(row.Role), row.Kind) == mode {
-			facts = append(facts, fingerprint.Of("gain", string(row.Kind), idOrPath(row.Ref), row.PrincipalID, row.Role, row.Condition))
+	for _, rows := range [][]AccessChange{d.Access, d.gainsMaskedOnDemand()} {
+		for _, row := range rows {
+			if row.Change == Gain && !row.Automatic && access.ModeOf(d.Desired.Rules.Role(row.Role), row.Kind) == mode {
+				facts = append(facts, fingerprint.Of("gain", string(row.Kind), idOrPath(row.Ref), row.PrincipalID, row.Role, row.Condition))
+			}
 		}
 	}
 	return facts
+}
+
+// gainsMaskedOnDemand returns what unlisted leaves newly inherit, and Access
+// leaves out because they turned out to carry the same grant themselves. A
+// digest counts those as gains, so that it is the same however much was read.
+func (d *Diff) gainsMaskedOnDemand() (rows []AccessChange) {
+	for _, o := range d.Objects {
+		if o.Live == nil || !o.Live.GrantsOnDemand || o.After == nil {
+			continue
+		}
+		for _, right := range o.Before.Rights {
+			if after.Holds(o.After.Parent, right) && !before.Holds(o.Before.Parent, right) {
+				rows = append(rows, AccessChange{Change: Gain, Right: right, PrincipalID: d.Accounts[right.Principal].ID, Ref: o.Ref()})
+			}
+		}
+	}
+	return rows
 }
 
 // sum hashes facts as a set.

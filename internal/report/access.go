@@ -118,6 +118,8 @@ func (t Terminal) branch(view *access.View, n *schema.Node, indent string) {
 		name := child.Name
 		if !child.Kind.IsLeaf() {
 			name += "/"
+		} else if child.Type != "" {
+			name += " (" + child.Type + ")"
 		}
 		t.linef(bold, "%s%s%s", indent, fork, name)
 		t.branch(view, child, indent+below)

@@ -49,7 +49,9 @@ func takeSnapshot(d *diff.Diff) snapshot {
 			saved.Settings[setting.Key] = setting.To
 		}
 		for _, right := range o.Before.Rights {
-			saved.Grants = append(saved.Grants, grant{right.Role, d.Accounts[right.Principal].ID, right.Condition})
+			if !o.Live.GrantsOnDemand {
+				saved.Grants = append(saved.Grants, grant{right.Role, d.Accounts[right.Principal].ID, right.Condition})
+			}
 		}
 		s.Objects = append(s.Objects, saved)
 	}
