@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/orgtree/orgtree/internal/access"
 	"github.com/orgtree/orgtree/internal/access/breach"
@@ -103,7 +104,7 @@ func (c *comparison) describeAccess(v verdict, cause schema.Position) (what, adv
 	case !isWritten:
 		what, advice = what+" (which is not in the files)", strings.Replace(advice, "remove the grant", "revoke the grant by hand", 1)
 	case grant.Pos != cause:
-		what += fmt.Sprintf(" (%s)", line(grant.Pos))
+		what += fmt.Sprintf(" (granted at %s)", line(grant.Pos))
 	}
 	return what, advice
 }
@@ -114,7 +115,7 @@ func (c *comparison) describeEnd(v verdict) (what, advice string) {
 		end = "until " + string(v.Until)
 	}
 	what = fmt.Sprintf("%s %s %s on %s %s, and max_days is %d", v.Right.Principal, v.tense("would hold", "holds"), v.Right.Role, v.name(v.Source), end, v.Rule.MaxDays)
-	return what, fmt.Sprintf("write {who: %s, until: %s} or earlier", v.Right.Principal, c.Time.UTC().AddDate(0, 0, v.Rule.MaxDays).Format("2006-01-02"))
+	return what, fmt.Sprintf("give it an until of %s or earlier", c.Time.UTC().AddDate(0, 0, v.Rule.MaxDays).Format(time.DateOnly))
 }
 
 func describeSetting(v verdict) (what, advice string) {

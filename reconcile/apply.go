@@ -48,8 +48,9 @@ func (r Result) Err() error {
 var ErrBlocked = errors.New("the plan is blocked, and nothing was changed")
 
 // ApplyPlan carries out a plan as [Apply] does, but first refuses one that is
-// blocked or offline, and runs the backend's preflight. If it fails before the
-// first write, the result is empty.
+// blocked or offline, and runs the backend's preflight. A grant that has expired
+// by its turn fails, and is not made. If ApplyPlan fails before the first write,
+// the result is empty.
 func ApplyPlan(ctx context.Context, backend Backend, plan *Plan, progress func(Outcome)) (Result, error) {
 	switch {
 	case len(plan.Blocked) > 0:
@@ -62,7 +63,7 @@ func ApplyPlan(ctx context.Context, backend Backend, plan *Plan, progress func(O
 	if err := backend.Preflight(ctx, plan); err != nil {
 		return Result{}, fmt.Errorf("nothing was changed: %w", err)
 	}
-	result := Apply(ctx, backend, plan.Steps, progress)
+	result := Apply(ctx, clockWatcher{backend, plan.Desired}, plan.Steps, progress)
 	return result, result.Err()
 }
 

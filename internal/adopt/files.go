@@ -141,7 +141,9 @@ func (f *fileSet) open(e entry, key string) (*yamlfile.Value, string) {
 	content.moveTo(e.file)
 	var fields []*yamlfile.Item
 	for _, item := range content.Value().Items() {
-		if !strings.HasPrefix(item.Key(), "x-") {
+		if item.Key() == "rules" && mapping.Find("rules") != nil {
+			addRules(mapping, item)
+		} else if !strings.HasPrefix(item.Key(), "x-") {
 			fields = append(fields, item.Copy())
 		}
 	}

@@ -35,7 +35,7 @@ func (u *updater) editGrants(o *diff.Object, e entry) {
 	}
 	for _, role := range field.Value().Items() {
 		lost := lost[u.roleOf(role)]
-		if slices.ContainsFunc(role.Value().Texts(), func(typed string) bool { return u.survivors(typed, lost) != nil }) {
+		if u.loses(role, lost) {
 			u.dropGrants(u.files.field(e, "grants").Open(yaml.MappingNode), role, lost)
 		}
 	}
@@ -62,30 +62,46 @@ func (u *updater) addGrant(grants *yamlfile.Value, role string, principal schema
 			break
 		}
 	}
-	ownEntry(grants, role, strings.Compare).Open(yaml.SequenceNode).Insert(yamlfile.NewElement(string(principal)), strings.Compare)
+	openGrantees(ownEntry(grants, role, strings.Compare)).Insert(yamlfile.NewElement(string(principal)), strings.Compare)
 }
 
-// dropGrants takes the lost accounts out of a role's list. A team that holds
-// one gives way to its other members.
+// loses reports whether a role's list, or an element of it, stands for a lost account.
+func (u *updater) loses(item *yamlfile.Item, lost []string) bool {
+	return slices.ContainsFunc(whoOf(item.Value()), func(typed string) bool { return u.survivors(typed, lost) != nil })
+}
+
+// dropGrants takes the lost accounts out of a role's list.
 func (u *updater) dropGrants(grants *yamlfile.Value, role *yamlfile.Item, lost []string) {
 	role = grants.Own(role)
-	list := role.Open(yaml.SequenceNode)
+	if !u.dropFrom(openGrantees(role), lost) && !grants.Merges(role.Key()) {
+		grants.Remove(role)
+	}
+}
+
+// dropFrom reports whether anything is left in the list. A team that holds a lost
+// account gives way to its other members, who keep the team's end if it has one.
+func (u *updater) dropFrom(list *yamlfile.Value, lost []string) bool {
 	for _, item := range list.Items() {
-		survivors := u.survivors(item.Key(), lost)
-		if survivors == nil {
+		if !u.loses(item, lost) {
+			continue
+		}
+		if item.Value().Find("who") != nil {
+			who, dated := whoOf(item.Value()), item.Open(yaml.MappingNode)
+			if !u.dropFrom(dated.Own(dated.Find("who")).Open(yaml.SequenceNode), lost) {
+				item.Set(yamlfile.String(strings.Join(who, ", "))) // the name that its comments are kept under
+				list.Remove(item)
+			}
 			continue
 		}
 		var replacements []*yamlfile.Item
-		for _, principal := range survivors {
+		for _, principal := range u.survivors(item.Key(), lost) {
 			if list.Find(string(principal)) == nil {
 				replacements = append(replacements, yamlfile.NewElement(string(principal)))
 			}
 		}
 		list.Splice(item, replacements)
 	}
-	if len(list.Items()) == 0 && !grants.Merges(role.Key()) {
-		grants.Remove(role)
-	}
+	return len(list.Items()) > 0
 }
 
 // survivors returns the principals that a list element stands for without the

@@ -32,6 +32,7 @@ func Update(dir fs.FS, tree *schema.Tree, live *schema.Live) (map[string][]byte,
 			return nil, unfinishedApply(o.Before.Path)
 		}
 	}
+	keepOverdue(d)
 	files, err := openFiles(dir, tree.Files)
 	if err != nil {
 		return nil, err
@@ -40,24 +41,20 @@ func Update(dir fs.FS, tree *schema.Tree, live *schema.Live) (map[string][]byte,
 	if err := u.edit(); err != nil {
 		return nil, err
 	}
-	return verify(files, tree, live)
+	return verify(files, tree.At(d.Time), live)
 }
 
 // verify returns the files that changed and are still in use.
 func verify(files *fileSet, tree *schema.Tree, live *schema.Live) (map[string][]byte, error) {
 	const advice = "no file was changed; edit the tree by hand, or import it afresh"
 	changed := files.changed()
-	dir := fstest.MapFS{}
-	for name, data := range files.original {
-		dir[name] = &fstest.MapFile{Data: data}
-	}
-	for name, data := range changed {
-		dir[name].Data = data
-	}
-	updated, err := schema.LoadFS(dir, path.Join(path.Dir(tree.Root.Pos.File), tree.Files[0]), tree.Rules)
+	updated, err := reload(tree, files.original, changed)
 	var d *diff.Diff
 	if err == nil {
 		d, err = diff.Compare(updated, live)
+	}
+	if d != nil {
+		d.Changes = slices.DeleteFunc(d.Changes, diff.Change.IsExpiry)
 	}
 	switch {
 	case err != nil:
@@ -70,4 +67,20 @@ func verify(files *fileSet, tree *schema.Tree, live *schema.Live) (map[string][]
 	}
 	maps.DeleteFunc(changed, func(name string, _ []byte) bool { return !slices.Contains(updated.Files, name) })
 	return changed, nil
+}
+
+// reload loads tree again from the contents of its files, of which some have changed.
+func reload(tree *schema.Tree, original, changed map[string][]byte) (*schema.Tree, error) {
+	dir := fstest.MapFS{}
+	for name, data := range original {
+		dir[name] = &fstest.MapFile{Data: data}
+	}
+	for name, data := range changed {
+		dir[name].Data = data
+	}
+	updated, err := schema.LoadFS(dir, path.Join(path.Dir(tree.Root.Pos.File), tree.Files[0]), tree.Rules)
+	if err == nil {
+		updated.Clock = tree.Clock
+	}
+	return updated, err
 }

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"sync"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
@@ -29,20 +30,25 @@ type app struct {
 	out, log report.Terminal
 	logMu    sync.Mutex
 
+	// clock is nil but in tests. No flag or variable sets it, as it decides what an apply revokes.
+	clock func() time.Time
+
 	file, rev string
 	connector cloud.Connector
 	tracer    tracer
 }
 
 // Main runs the command in os.Args, and returns its exit status.
-func Main(version string) (status int) {
+func Main(version string) int { return mainWithClock(version, nil) }
+
+func mainWithClock(version string, clock func() time.Time) (status int) {
 	if info, ok := debug.ReadBuildInfo(); ok && version == "" {
 		version = info.Main.Version
 	}
 	abortOnFatalError()
 	defer reportPanic(os.Stderr, version, &status)
 
-	a := &app{out: terminal(os.Stdout), log: terminal(os.Stderr)}
+	a := &app{out: terminal(os.Stdout), log: terminal(os.Stderr), clock: clock}
 	a.connector.Progress, a.connector.UserAgent = a.tell, "orgtree/"+strings.Trim(version, "()")
 	defer a.connector.Close()
 	defer a.tracer.stop(a.warn)

@@ -63,13 +63,14 @@ func (a *app) treeIn(cmd *cobra.Command, file string) (*schema.Tree, error) {
 	return tree, err
 }
 
-func (a *app) load(file string) (*schema.Tree, error) {
+func (a *app) load(file string) (tree *schema.Tree, err error) {
 	if a.rev != "" {
-		return gitrepo.Load(file, a.rev, cloud.Rules()...)
-	}
-	tree, err := schema.Load(file, cloud.Rules()...)
-	if errors.Is(err, fs.ErrNotExist) {
+		tree, err = gitrepo.Load(file, a.rev, cloud.Rules()...)
+	} else if tree, err = schema.Load(file, cloud.Rules()...); errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("%s does not exist; name the tree with -f, or start one with orgtree import", file)
+	}
+	if err == nil {
+		tree.Clock = a.clock
 	}
 	return tree, err
 }

@@ -148,14 +148,25 @@ func (a *app) importUpdate(cmd *cobra.Command, opts capability.ReadOptions) erro
 	if err != nil {
 		return err
 	}
+	consequences, err := adopt.Consequences(os.DirFS(dir), files, tree, live)
+	if err != nil {
+		return err
+	}
 	a.warn(live.Warnings...)
+	for _, f := range consequences {
+		a.warn(f.String())
+	}
 	if err := adopt.Replace(dir, files); err != nil {
 		return err
 	}
 	for _, name := range slices.Sorted(maps.Keys(files)) {
 		a.out.Line("Updated " + filepath.Join(dir, name) + ".")
 	}
-	if len(files) == 0 {
+	switch {
+	case len(files) > 0:
+	case len(consequences) > 0:
+		a.out.Line("The files are unchanged.")
+	default:
 		a.out.Line("No drift. The files are unchanged.")
 	}
 	return nil

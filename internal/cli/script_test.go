@@ -26,7 +26,16 @@ import (
 var update = flag.Bool("update", false, "rewrite the expected output in the scripts and the command reference; read the diff")
 
 func TestMain(m *testing.M) {
-	testscript.Main(m, map[string]func(){"orgtree": func() { os.Exit(Main("v0.0.0-test")) }})
+	testscript.Main(m, map[string]func(){"orgtree": func() { os.Exit(mainWithClock("v0.0.0-test", scriptClock)) }})
+}
+
+// scriptClock stands still at the script's TEST_CLOCK, in that time's zone.
+func scriptClock() time.Time {
+	now, err := time.Parse(time.RFC3339, os.Getenv("TEST_CLOCK"))
+	if err != nil {
+		panic(err)
+	}
+	return now
 }
 
 // TestScripts tells the user stories in testdata.
@@ -40,6 +49,7 @@ func TestScripts(t *testing.T) {
 		UpdateScripts: *update,
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("FIXTURES", fixtures)
+			env.Setenv("TEST_CLOCK", "2027-01-01T09:00:00Z")
 			env.Setenv("ORGTREE_RATE", "0")
 			// Whatever a script forgets, it reaches neither a service nor default credentials.
 			env.Setenv("ORGTREE_ENDPOINT", "http://127.0.0.1:0")

@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/orgtree/orgtree/internal/workflow"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -36,6 +37,9 @@ func (a *app) validate(file string) error {
 	for _, warning := range tree.Warnings {
 		warning.Message = "warning: " + warning.Message
 		a.tell(warning.String())
+	}
+	if err := workflow.CheckRules(tree); err != nil {
+		return err
 	}
 	a.out.Line(file + " is valid.")
 	return nil

@@ -15,6 +15,8 @@ type Report struct {
 	// Plan is what an apply would do about it.
 	Plan        *reconcile.Plan
 	Differences []Difference
+	// EndingSoon are the grants that end within a week.
+	EndingSoon []Ending
 	// Irreversible, if not nil, says what no apply can undo. Plan is then blocked.
 	Irreversible error
 }
@@ -37,14 +39,18 @@ func Find(tree *schema.Tree, live *schema.Live) (*Report, error) {
 	if d == nil {
 		return nil, err
 	}
-	r := &Report{Plan: &reconcile.Plan{Diff: *d}, Irreversible: err}
+	r := &Report{Plan: &reconcile.Plan{Diff: *d}, EndingSoon: endingSoon(d), Irreversible: err}
 	if err == nil {
 		r.Plan = reconcile.Order(d)
 	}
 	for _, change := range d.Changes {
 		r.Differences = append(r.Differences, Difference{Change: change})
 	}
+	r.Differences = append(r.Differences, liveBreaches(d)...)
 	for _, f := range d.FindingsOf(schema.SeverityDrift) {
+		if f.Code == schema.CodeRuleBroken {
+			continue
+		}
 		change := diff.Change{Action: schema.Action(f.Code), Ref: f.Object, Reason: f.Message, Role: f.Role, Principal: f.Principal}
 		if f.Code == schema.CodeUnlisted {
 			change.Reason = "not in the tree"

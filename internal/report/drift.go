@@ -27,6 +27,9 @@ func differenceText(f drift.Difference) string {
 		text = fmt.Sprintf("%s lacks %s on %s", f.Principal, f.Role, place(f.Path))
 	case schema.ActionRevoke:
 		text = fmt.Sprintf("%s holds %s on %s, which the tree does not grant", f.Principal, f.Role, place(f.Path))
+		if f.IsExpiry() {
+			text = fmt.Sprintf("%s still holds %s on %s, which was granted until %s and is overdue; apply --expired revokes it", f.Principal, f.Role, place(f.Path), f.Until)
+		}
 	case schema.ActionUpdate:
 		differences := mapped(f.Updates, func(u schema.SettingChange) string {
 			return fmt.Sprintf("%s %s instead of %s", u.Key, cmp.Or(u.From, "unset"), u.To)
@@ -53,6 +56,7 @@ func driftWarnings(found *drift.Report) (warnings []string) {
 // Drift writes all that differs between the tree and the live state.
 func (t Terminal) Drift(found *drift.Report) {
 	t.section(plain, "Drift", mapped(found.Differences, differenceText))
+	t.section(plain, "Ending within a week", mapped(found.EndingSoon, endingText))
 	t.section(yellow, "Warnings", driftWarnings(found))
 	t.section(boldRed, "An apply is blocked", found.Plan.Blocked)
 	if len(found.Differences) == 0 {

@@ -18,5 +18,6 @@ func DriftJSON(w io.Writer, found *drift.Report) error {
 	return planfile.WriteJSON(w, struct {
 		planfile.Document
 		Differences []drift.Difference `json:"findings"`
-	}{planfile.NewDocument(found.Plan), planfile.OrEmpty(found.Differences)})
+		EndingSoon  []drift.Ending     `json:"ending_soon"`
+	}{planfile.NewDocument(found.Plan), planfile.OrEmpty(found.Differences), planfile.OrEmpty(found.EndingSoon)})
 }

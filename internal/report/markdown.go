@@ -45,11 +45,13 @@ func (m Markdown) Plan(plan *reconcile.Plan) string {
 	}
 	steps := shownSteps(plan)
 	p.add(rankVital, alert("CAUTION", "**Blocked.** This plan cannot be applied.", plan.Blocked))
+	edits, warnings := splitWarnings(&plan.Diff)
+	p.add(rankVital, alert("IMPORTANT", "**Rules and dates**", edits))
 	p.addWideGains(lines)
 	p.addDangers(plan.Changes)
 	p.addAfterBase(m.AfterBase)
 	p.addInheritedSteps(steps)
-	p.add(rankCaveat, alert("WARNING", "**Warnings**", plan.Warnings))
+	p.add(rankCaveat, alert("WARNING", "**Warnings**", warnings))
 	if len(steps) > 0 {
 		p.addAccess(&plan.Diff, lines)
 	}

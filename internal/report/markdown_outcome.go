@@ -47,12 +47,12 @@ func (m Markdown) Drift(found *drift.Report, patch string) string {
 	p.addf("### orgtree drift for %s", code(m.File))
 	if len(found.Differences) == 0 {
 		p.addf("**No drift.** The live state matches the tree.")
-		p.add(rankCaveat, alert("WARNING", "**Warnings**", driftWarnings(found)))
+		p.addDriftCaveats(found)
 		return m.render(p)
 	}
 	title := fmt.Sprintf("**%s** between the live state and the tree.", count(len(found.Differences), "difference"))
 	p.add(rankVital, bullets(title, mapped(found.Differences, differenceText)))
-	p.add(rankCaveat, alert("WARNING", "**Warnings**", driftWarnings(found)))
+	p.addDriftCaveats(found)
 
 	m.addAccepting(&p, patch)
 
@@ -109,4 +109,9 @@ func (m Markdown) addAccepting(p *page, patch string) {
 		b := fenced(accept+", or give this patch to `git apply`:", []string{strings.TrimSuffix(patch, "\n")})
 		p.addf("%s\n%s\n%s", b.head, b.lines[0], b.tail)
 	}
+}
+
+func (p *page) addDriftCaveats(found *drift.Report) {
+	p.add(rankCaveat, bullets("**Ending within a week**", mapped(found.EndingSoon, endingText)))
+	p.add(rankCaveat, alert("WARNING", "**Warnings**", driftWarnings(found)))
 }

@@ -17,8 +17,12 @@ func verdict(plan *reconcile.Plan, lines []accessLine, whyEmpty string) string {
 		stakes = append(stakes, "Blocked.")
 	}
 	if plan.IsEmpty() && len(stakes) == 0 {
+		if edits := noStepsVerdict(&plan.Diff); edits != "" {
+			return "**" + edits + "**"
+		}
 		return "**No changes.** " + whyEmpty
 	}
+	stakes = append(stakes, ruleStakes(&plan.Diff)...)
 	var deleted []string
 	deletions := slices.DeleteFunc(slices.Clone(plan.Changes), func(c diff.Change) bool { return c.Action != schema.ActionDelete })
 	slices.SortStableFunc(deletions, compareDangers)

@@ -19,7 +19,7 @@ type accessLine struct {
 	Change diff.Direction
 	// Who is the principal, with its size if it is a group of known size.
 	Who string
-	// Role includes its condition, if any.
+	// Role includes its condition and its end, if it has them.
 	Role string
 	// On names the objects, folded by subtree.
 	On      string
@@ -48,6 +48,7 @@ func foldAccess(d *diff.Diff) []accessLine {
 		right    diff.Right
 		through  schema.Path
 		indirect bool
+		until    schema.Until
 	}
 	type group struct {
 		// felt are the objects on which someone's access changes, and unfelt the others.
@@ -60,7 +61,7 @@ func foldAccess(d *diff.Diff) []accessLine {
 		if row.Routine || row.Change == diff.Lose && len(people) == 0 {
 			continue
 		}
-		k := key{row.Change, row.Right, row.Through, row.Indirect}
+		k := key{row.Change, row.Right, row.Through, row.Indirect, row.Until}
 		g := groups[k]
 		if g == nil {
 			g = &group{people: map[schema.Principal]bool{}}
@@ -83,7 +84,7 @@ func foldAccess(d *diff.Diff) []accessLine {
 			g.felt = g.unfelt
 		}
 		line := accessLine{
-			Change: k.change, Who: who(d, k.right.Principal), Role: roleText(k.right), On: subtrees.fold(g.felt), Through: place(k.through),
+			Change: k.change, Who: who(d, k.right.Principal), Role: withEnd(roleText(k.right), k.until), On: subtrees.fold(g.felt), Through: place(k.through),
 			principal: k.right.Principal, people: slices.Sorted(maps.Keys(g.people)), admin: role.Admin, indirect: k.indirect,
 		}
 		line.Emphasis, line.Really = line.emphasis(role), line.really(d.Accounts[line.principal].Members)

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -29,14 +30,16 @@ func (t Terminal) Plan(plan *reconcile.Plan) {
 	}
 	t.section(yellow, "Interrupted on the way", foldInterruptions(plan))
 	t.section(plain, "Notes", stepNotes(plan))
-	t.section(yellow, "Warnings", plan.Warnings)
+	edits, warnings := splitWarnings(&plan.Diff)
+	t.section(yellow, "Rules and dates", edits)
+	t.section(yellow, "Warnings", warnings)
 	t.section(boldRed, "Blocked", plan.Blocked)
 
 	switch {
 	case len(steps) > 0:
 		t.linef(bold, "Plan: %s", Summary(plan))
 	case len(plan.Blocked) == 0:
-		t.linef(bold, "%s", verdict)
+		t.linef(bold, "%s", cmp.Or(noStepsVerdict(&plan.Diff), verdict))
 	}
 }
 

@@ -38,7 +38,7 @@ func StepLine(step reconcile.Step) string {
 	line := fmt.Sprintf("%s %-7s ", signs[step.Action], step.Action)
 	switch step.Action {
 	case schema.ActionGrant:
-		line += fmt.Sprintf("%s to %s on %s", step.Role, step.Principal, place(step.Path))
+		line += withEnd(fmt.Sprintf("%s to %s on %s", step.Role, step.Principal, place(step.Path)), step.Until)
 	case schema.ActionRevoke:
 		line += fmt.Sprintf("%s from %s on %s", step.Role, step.Principal, place(step.Path))
 	default:
@@ -80,6 +80,8 @@ func stepRemarks(step reconcile.Step) []string {
 	switch {
 	case step.Temporary:
 		remarks = append(remarks, "temporary: "+step.Reason)
+	case step.IsExpiry():
+		return []string{withEnd("expired: it was granted", step.Until)}
 	case step.Action == schema.ActionDelete, relocates && step.Kind != schema.Cluster:
 		remarks = append(remarks, step.Reason)
 	}

@@ -28,7 +28,8 @@ func Drift(ctx context.Context, reader reconcile.Reader, tree *schema.Tree) (*dr
 func attribute(ctx context.Context, found *drift.Report, log capability.AuditLog) {
 	changes := make([]diff.Change, len(found.Differences))
 	for i, difference := range found.Differences {
-		if difference.Code == "" || difference.Code == schema.CodeUnlisted {
+		// An overdue grant was made by an apply, and is nobody's doing.
+		if difference.Code == "" && !difference.IsExpiry() || difference.Code == schema.CodeUnlisted {
 			changes[i] = difference.Change
 		}
 	}

@@ -15,13 +15,13 @@ import (
 // for reading and recording, never for applying.
 func Offline(head, base *schema.Tree) (*reconcile.Plan, error) {
 	if isNew(head, base) {
-		base = &schema.Tree{Root: &schema.Node{Kind: schema.Organization}}
+		base = emptyTree(head)
 	}
 	desired := *head
 	desired.Destroy = slices.DeleteFunc(slices.Clone(head.Destroy), func(line schema.Doomed) bool {
 		return slices.ContainsFunc(base.Destroy, func(old schema.Doomed) bool { return old.ID == line.ID })
 	})
-	d, err := diff.CompareWith(&desired, imagineLive(base, &desired), diff.Options{Offline: true})
+	d, err := diff.CompareWith(&desired, imagineLive(base, &desired), diff.Options{Offline: true, Base: base})
 	if err != nil {
 		return nil, err
 	}
@@ -33,11 +33,19 @@ func Offline(head, base *schema.Tree) (*reconcile.Plan, error) {
 	return plan, nil
 }
 
+func emptyTree(like *schema.Tree) *schema.Tree {
+	return &schema.Tree{Rules: like.Rules, Root: &schema.Node{Kind: schema.Organization}}
+}
+
 // imagineLive returns the live state that applying base would have left, with
 // what desired shows to be there besides.
 func imagineLive(base, desired *schema.Tree) *schema.Live {
 	root := cloneNode(base.Root)
 	root.Name = desired.Organization
+	now := desired.Now()
+	for _, node := range root.All() {
+		node.Grants = slices.DeleteFunc(slices.Clone(node.Grants), func(g schema.Grant) bool { return g.Until.IsPast(now) })
+	}
 	isUserFolder := func(n *schema.Node) bool { return n.Kind == schema.UserFolder }
 	if i := slices.IndexFunc(desired.Root.Children, isUserFolder); i >= 0 && !slices.ContainsFunc(root.Children, isUserFolder) {
 		folder := desired.Root.Children[i]

@@ -11,8 +11,7 @@ func CheckRules(tree *schema.Tree) error {
 	if len(tree.Root.AllTreeRules()) == 0 {
 		return nil
 	}
-	nothing := &schema.Tree{Root: &schema.Node{Kind: schema.Organization}}
-	d, err := diff.CompareWith(tree, imagineLive(nothing, tree), diff.Options{Offline: true, BestEffort: true})
+	d, err := diff.CompareWith(tree, imagineLive(emptyTree(tree), tree), diff.Options{Offline: true, BestEffort: true})
 	if d == nil {
 		return err
 	}

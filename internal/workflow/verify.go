@@ -19,7 +19,7 @@ import (
 func verify(ctx context.Context, reader reconcile.Reader, applied *reconcile.Plan) ([]reconcile.Step, error) {
 	const looks = 3
 	for look := 1; ; look++ {
-		left, err := Plan(ctx, reader, applied.Desired)
+		left, err := planAgain(ctx, reader, applied)
 		if err != nil {
 			return nil, fmt.Errorf("the result could not be confirmed: %w", err)
 		}
@@ -33,6 +33,16 @@ func verify(ctx context.Context, reader reconcile.Reader, applied *reconcile.Pla
 			return nil, fmt.Errorf("the result was not confirmed: %w", err)
 		}
 	}
+}
+
+// planAgain keeps the time of the first plan, so that a grant that has expired
+// meanwhile is not taken for something that the apply left undone.
+func planAgain(ctx context.Context, reader reconcile.Reader, applied *reconcile.Plan) (*reconcile.Plan, error) {
+	tree := applied.Desired.At(applied.Time)
+	if applied.OnlyExpired {
+		return PlanExpiry(ctx, reader, tree)
+	}
+	return Plan(ctx, reader, tree)
 }
 
 // onlyCreatorsGrantsDiffer is true after someone other than the actor has

@@ -4,6 +4,7 @@
 package workflow
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -25,7 +26,8 @@ func Read(ctx context.Context, reader reconcile.Reader, tree *schema.Tree, opts 
 
 // Plan reads the live state and plans tree against it. Bases are earlier
 // revisions of the tree, or nil: their principals are looked up too, so that
-// someone whom the tree has just dropped is shown by name.
+// someone whom the tree has just dropped is shown by name. The first is the one
+// that tree is an edit of: see [diff.Options].
 func Plan(ctx context.Context, reader reconcile.Reader, tree *schema.Tree, bases ...*schema.Tree) (*reconcile.Plan, error) {
 	var opts capability.ReadOptions
 	for _, base := range bases {
@@ -36,12 +38,16 @@ func Plan(ctx context.Context, reader reconcile.Reader, tree *schema.Tree, bases
 	live, err := Read(ctx, reader, tree, opts)
 	if _, ok := errors.AsType[schema.Diagnostics](err); ok && opts.LookUp != nil {
 		// The mistake may be a base's, and the very one that tree mends.
-		return Plan(ctx, reader, tree)
+		live, err = Read(ctx, reader, tree, capability.ReadOptions{})
 	}
 	if err != nil {
 		return nil, err
 	}
-	return PlanAgainst(tree, live)
+	var comparing diff.Options
+	if len(bases) > 0 && !isNew(tree, bases[0]) {
+		comparing.Base = bases[0]
+	}
+	return planWith(tree, live, comparing)
 }
 
 // Principals returns the actor of tree and all whom it grants to, with repeats.
@@ -59,7 +65,11 @@ func Principals(tree *schema.Tree) (all []schema.Principal) {
 
 // PlanAgainst plans tree against a live state that has been read already.
 func PlanAgainst(tree *schema.Tree, live *schema.Live) (*reconcile.Plan, error) {
-	d, err := diff.Compare(tree, live)
+	return planWith(tree, live, diff.Options{})
+}
+
+func planWith(tree *schema.Tree, live *schema.Live, opts diff.Options) (*reconcile.Plan, error) {
+	d, err := diff.CompareWith(tree, live, opts)
 	if err != nil {
 		return nil, err
 	}
@@ -72,7 +82,7 @@ func PlanAgainst(tree *schema.Tree, live *schema.Live) (*reconcile.Plan, error) 
 func Apply(ctx context.Context, backend reconcile.Backend, plan *reconcile.Plan, progress func(reconcile.Outcome)) (reconcile.Result, error) {
 	result, err := reconcile.ApplyPlan(ctx, backend, plan, progress)
 	if err != nil || len(plan.Steps) == 0 {
-		return result, err
+		return result, cmp.Or(err, checkNoneOverdue(plan))
 	}
 	steps, err := verify(ctx, backend, plan)
 	if err != nil {
@@ -80,5 +90,5 @@ func Apply(ctx context.Context, backend reconcile.Backend, plan *reconcile.Plan,
 	}
 	closing := reconcile.Apply(ctx, backend, steps, progress)
 	result.Done, result.Failed, result.NotRun = append(result.Done, closing.Done...), closing.Failed, closing.NotRun
-	return result, result.Err()
+	return result, cmp.Or(result.Err(), checkNoneOverdue(plan))
 }

@@ -31,6 +31,7 @@ func (r *reading) readPoliciesInScope(ctx context.Context) error {
 // readPoliciesOnDemand is for unlisted assets, which can be most of a project.
 // A plan needs the policies of those whose inherited access it changes: a role
 // that someone also holds on the asset itself is neither gained nor lost.
+// It also needs those that it brings under a rule.
 func (r *reading) readPoliciesOnDemand(ctx context.Context) error {
 	if r.desired.Root == nil {
 		return nil
@@ -68,7 +69,29 @@ func (r *reading) withChangingAccess(assets map[address]*found) map[address]*fou
 			changing[a] = assets[a]
 		}
 	}
+	for _, o := range d.Objects {
+		if a := (address{o.Kind, o.Ref().ID}); assets[a] != nil && comesUnderRule(o) {
+			changing[a] = assets[a]
+		}
+	}
 	return changing
+}
+
+// comesUnderRule reports whether a live object ends up in a folder that has rules, and is not in it now.
+func comesUnderRule(o *diff.Object) bool {
+	for then := o; then != nil && then.After != nil; then = then.After.Parent {
+		if then.Desired == nil || len(then.Desired.TreeRules) == 0 {
+			continue
+		}
+		now := o
+		for now != nil && now != then {
+			now = now.Before.Parent
+		}
+		if now == nil {
+			return true
+		}
+	}
+	return false
 }
 
 func (r *reading) readPolicies(ctx context.Context, objects []*found) error {

@@ -34,6 +34,14 @@ func mentionsOf(tree *schema.Tree, others []schema.Principal) mentions {
 			for _, grant := range n.Grants {
 				add(grant.Principal, grant.Pos)
 			}
+			// A rule can only recognise a live grant to someone who has been looked up.
+			for _, rule := range n.TreeRules {
+				for _, pattern := range slices.Concat(rule.Only, rule.Never) {
+					if pattern.IsPlain() {
+						add(schema.Principal(pattern), rule.Pos)
+					}
+				}
+			}
 		}
 	}
 	// An ignored principal that went unrecognised would lose its grants.

@@ -27,6 +27,7 @@ type Document struct {
 	Changes         []diff.Change            `json:"changes"`
 	Access          []diff.AccessChange      `json:"access"`
 	People          []diff.PersonChange      `json:"people"`
+	Breaches        []diff.Breach            `json:"breaches"`
 	Interruptions   []reconcile.Interruption `json:"interruptions"`
 	Unlisted        []diff.Ref               `json:"unlisted"`
 	DurationSeconds int                      `json:"duration_seconds"`
@@ -46,6 +47,7 @@ func NewDocument(plan *reconcile.Plan) Document {
 		Changes:         OrEmpty(plan.Changes),
 		Access:          OrEmpty(plan.Access),
 		People:          OrEmpty(plan.People()),
+		Breaches:        OrEmpty(plan.Breaches),
 		Interruptions:   OrEmpty(plan.Interruptions),
 		Unlisted:        OrEmpty(plan.Unlisted),
 		DurationSeconds: int(plan.Duration.Seconds()),

@@ -17,6 +17,7 @@ import (
 	"strings"
 	"testing/fstest"
 
+	"github.com/orgtree/orgtree/internal/stored/review"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
 )
@@ -125,7 +126,21 @@ func effect(step reconcile.Step) string {
 
 // Resume returns the saved plan, ready to apply, given a fresh plan of f.Tree.
 // If the live state has changed in a way that bears on it, the error says how.
+// If grants have expired since, and that is all, it returns the fresh plan.
 func (f *File) Resume(fresh *reconcile.Plan) (*reconcile.Plan, error) {
+	plan, err := f.resume(fresh)
+	if err == nil {
+		return plan, nil
+	}
+	for earlier := range review.Earlier(&fresh.Diff) {
+		if _, err := f.resume(reconcile.Order(earlier)); err == nil {
+			return fresh, nil
+		}
+	}
+	return nil, err
+}
+
+func (f *File) resume(fresh *reconcile.Plan) (*reconcile.Plan, error) {
 	if len(f.doc.Blocked) > 0 {
 		return nil, fmt.Errorf("this plan was blocked when it was saved, and nothing was changed:\n  %s", strings.Join(f.doc.Blocked, "\n  "))
 	}

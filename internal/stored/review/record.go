@@ -59,6 +59,7 @@ func NewRecord(plan *reconcile.Plan) Record {
 	for _, lapse := range plan.Interruptions {
 		r.add(s.gain(lapse.Ref, lapse.Right, lapse.PrincipalID))
 	}
+	r.addExtensions(&plan.Diff)
 	// And the return of an object that only made way is a move.
 	touched := map[string]bool{}
 	for _, step := range plan.Steps {
@@ -90,13 +91,14 @@ func Join(records ...Record) Record {
 func (r Record) DigestOnly() Record { return Record{digests: r.digests} }
 
 // Unreviewed returns the changes and the access gains of d that r does not cover.
+// The revocation of an expired grant needs no review.
 func (r Record) Unreviewed(d *diff.Diff) (changes []diff.Change, gains []diff.AccessChange) {
 	if slices.ContainsFunc(r.digests, d.HasDigest) {
 		return nil, nil
 	}
 	s := newScope(d.Desired)
 	for _, change := range d.Changes {
-		if !r.Covers(d.Desired, change) {
+		if !change.IsExpiry() && !r.Covers(d.Desired, change) {
 			changes = append(changes, change)
 		}
 	}
@@ -111,6 +113,9 @@ func (r Record) Unreviewed(d *diff.Diff) (changes []diff.Change, gains []diff.Ac
 		default:
 			gains = append(gains, row)
 		}
+	}
+	if len(changes)+len(gains) > 0 && HadDigest(d, r.digests...) {
+		return nil, nil
 	}
 	return changes, gains
 }
