@@ -99,6 +99,7 @@ func matchTrees(desired *schema.Tree, live *schema.Live, opts Options, now time.
 	c.match()
 	c.decideFate(c.live.all[0])
 	c.buildObjects()
+	c.assumeIDsOfNamesakes()
 	return c
 }
 

@@ -18,6 +18,10 @@ type Object struct {
 	// CreatorRole is the role that the service will give on a new object to
 	// whoever creates it, if the plan foresees one. It is not among the Rights.
 	CreatorRole string
+
+	// assumedID is the id that the tree gives, where an offline comparison has
+	// nothing else to tell the object from a namesake by.
+	assumedID string
 }
 
 // A State is an object's place and grants at one time.
@@ -32,8 +36,8 @@ type State struct {
 
 // Ref returns the name that changes use for o.
 func (o *Object) Ref() Ref {
-	ref := Ref{Kind: o.Kind}
-	if o.Live != nil {
+	ref := Ref{Kind: o.Kind, ID: o.assumedID}
+	if o.Live != nil && o.Live.ID != "" {
 		ref.ID = o.Live.ID
 	}
 	if o.After != nil {
@@ -42,4 +46,17 @@ func (o *Object) Ref() Ref {
 		ref.Path = o.Before.Path
 	}
 	return ref
+}
+
+// assumeIDsOfNamesakes gives siblings of one name different Refs in an offline
+// comparison. They may have no live ids there, but a valid tree has one for each.
+func (c *comparison) assumeIDsOfNamesakes() {
+	if !c.Offline {
+		return
+	}
+	for _, d := range c.desired.all {
+		if other := c.desired.byPath[key{d.Kind, string(d.path)}]; other != d {
+			d.object.assumedID, other.object.assumedID = d.ID, other.ID
+		}
+	}
 }

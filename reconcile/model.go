@@ -27,6 +27,8 @@ type node struct {
 	task *task
 	// grantTasks are the grants and revocations to make on it.
 	grantTasks map[*right]*task
+	// trails are the objects whose moved_from leads through it; see trail.go.
+	trails []*node
 
 	// moved and childLeft hold the tasks that wait for the node to move, or to lose a child.
 	moved, childLeft signal
@@ -214,6 +216,7 @@ func newModel(d *diff.Diff) *model {
 			m.attach(n, n.start.parent, n.Before.Name)
 		}
 	}
+	m.noteTrails()
 	return m
 }
 

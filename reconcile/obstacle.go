@@ -15,6 +15,7 @@ const (
 	tooMany       rule = "the limit on folders (max_folders)"
 	tooBig        rule = "the limit on the size of a move"
 	notEmpty      rule = "the rule that only an empty folder can be deleted"
+	losesTrail    rule = "a moved_from that leads through it"
 	leaks         rule = "access that it would leak"
 	policyFull    rule = "the limit on the grants of one object"
 	locksOut      rule = "the way in that it may take from the actor"
@@ -104,6 +105,9 @@ func (p *planner) obstacleToPlacing(n *node) *obstacle {
 	dest := n.goal.parent
 	o := p.obstacleToPutting(n, dest, n.After.Name)
 	if o == nil {
+		if o := obstacleOfTrails(n); o != nil {
+			return o
+		}
 		if lapse, ok := firstLapse(exposedByLeaving(n, dest, currentRights)); ok {
 			return interruption(lapse, n)
 		}

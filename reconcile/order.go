@@ -17,6 +17,10 @@ func Order(d *diff.Diff) *Plan {
 	// Clip the lists, so that appending to the plan's cannot write into those of d.
 	plan.Findings, plan.Warnings, plan.Blocked = slices.Clip(d.Findings), slices.Clip(d.Warnings), slices.Clip(d.Blocked)
 
+	if unclear := checkNamesakes(d); len(unclear) > 0 {
+		plan.Report(unclear...)
+		return plan
+	}
 	p := newPlanner(plan)
 	obstacles := p.checkGoal()
 	if len(obstacles) == 0 {

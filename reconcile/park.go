@@ -13,6 +13,7 @@ import (
 // could. The remedies are tried from the mildest to the most costly.
 func (p *planner) breakCycle(cycle []wait) bool {
 	for _, remedy := range []func(wait) bool{
+		p.markTrail,
 		p.freeName,
 		p.parkHarmlessly,
 		p.standIn,

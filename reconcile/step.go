@@ -10,12 +10,12 @@ import (
 
 // ref names n by the path that it ends at, or if it has none was last seen at.
 func (n *node) ref() diff.Ref {
+	if n.After != nil {
+		return n.Ref()
+	}
 	ref := diff.Ref{Kind: n.Kind, Path: n.shownAt}
 	if n.Live != nil {
 		ref.ID = n.Live.ID
-	}
-	if n.After != nil {
-		ref.Path = n.After.Path
 	}
 	return ref
 }
@@ -89,6 +89,7 @@ func (p *planner) revoke(t *task) {
 // relocate gives n a new parent and name, in as many steps as the service
 // needs. A reason marks the relocation as a temporary one.
 func (p *planner) relocate(n, parent *node, name, reason string) {
+	p.markTrailsThrough(n)
 	here := n.now.parent
 	if !p.rules.RenamesWhileMoving && parent != here && name != n.name {
 		// Half-way, n must clash with no sibling, and a later run must know it.
@@ -130,6 +131,7 @@ func (p *planner) put(n, parent *node, name, reason string) {
 	n.shownAt = parent.ref().Path.Child(name)
 	s := p.begin(n, change)
 	s.Path, s.Temporary = n.shownAt, !n.isProgress(parent, name)
+	n.awaitTrails(s)
 
 	if parent == from {
 		p.authorize(s, n)
