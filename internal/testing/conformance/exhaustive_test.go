@@ -39,10 +39,7 @@ type puzzle struct {
 
 // newPuzzle takes from the plan only which new folders were matched with live ones.
 func newPuzzle(p pair, plan *reconcile.Plan) *puzzle {
-	matched := map[*schema.Node]string{}
-	for _, o := range plan.Objects {
-		matched[o.Desired] = o.Ref().ID
-	}
+	matched := matchingOf(plan)
 	z := &puzzle{limits: p.live.Limits, tried: map[layout]int{}}
 	var ids, names []string
 	var grants []schema.Grant

@@ -32,19 +32,26 @@ type pair struct {
 	ruleSet
 	live, desired *schema.Tree
 	pinned        bool
-	// hasUnlisted is true if desired leaves out a leaf that stays. The end
-	// state may then break a rule, although each tree is legal.
-	hasUnlisted bool
 }
 
-// A shape is how large a pair is.
-type shape struct{ folders, leaves, grants, people, names int }
+// A shape says how large a pair is, and what may occur in it.
+type shape struct {
+	folders, leaves, grants, people, names int
+	// groups overlap and nest.
+	groups int
+	// allRoles adds those that only move, create or grant.
+	allRoles bool
+	// namesakes lets clusters, and assets in the user folder, share a name.
+	namesakes bool
+}
 
 type generator struct {
 	*rand.Rand
 	ruleSet
 	shape
 	ids int
+	// principals are those to draw grants for.
+	principals []schema.Principal
 }
 
 // randomPair makes mostly small pairs, in which names and people collide often.
@@ -58,6 +65,7 @@ func randomPair(set ruleSet, seed uint64) pair {
 			g.folders-- // room for the ignored one
 		}
 	}
+	g.groups, g.allRoles, g.namesakes = g.IntN(4), g.IntN(2) == 0, g.IntN(4) == 0
 	return g.pair(g.IntN(2) == 0, unlisted, []float64{0.3, 0.6, 1}[g.IntN(3)])
 }
 
@@ -69,18 +77,24 @@ func newGenerator(set ruleSet, seed uint64) *generator {
 // been redrawn with the probability churn.
 func (g *generator) pair(pinned, unlisted bool, churn float64) pair {
 	p := pair{ruleSet: g.ruleSet, pinned: pinned, live: g.emptyTree(), desired: g.emptyTree()}
+	p.live.Teams = g.drawPrincipals()
+	g.principals = p.live.Teams[everyone]
 	if g.bigQuery {
 		g.varyTeamFolders(&p, unlisted)
 	}
 	live, desired := g.newBuilder(p.live), g.newBuilder(p.desired)
 	for i := range g.folders + g.leaves {
-		live.add(g.newObject(i < g.folders), "")
+		n := g.newObject(i < g.folders)
+		if g.namesakes && n.Kind == schema.Cluster {
+			n.Name = fmt.Sprint("namesake-", g.IntN(g.names))
+		}
+		live.add(n, "")
 	}
 	for _, old := range live.added {
 		n := &schema.Node{Kind: old.Kind, ID: old.ID, Name: old.Name}
 		switch dropped := g.Float64() < churn/5; {
 		case old.Kind.IsLeaf() && unlisted && g.IntN(3) == 0:
-			p.hasUnlisted = true
+			// It stays, unlisted, with its grants.
 		case dropped && old.Kind == schema.Folder:
 			desired.add(g.newObject(true), "")
 		case dropped && old.Kind == schema.Cluster:
@@ -98,7 +112,7 @@ func (g *generator) pair(pinned, unlisted bool, churn float64) pair {
 		}
 	}
 	if unlisted {
-		p.hasUnlisted, p.desired.Ignore.Paths = true, []string{"**/" + ignoredName}
+		p.desired.Ignore.Paths = []string{"**/" + ignoredName}
 		live.add(&schema.Node{Kind: schema.Folder, ID: uuid(1_000_000), Name: ignoredName}, "")
 	}
 	g.addGrants(live, desired, churn)
@@ -138,6 +152,9 @@ func (g *generator) emptyTree() *schema.Tree {
 		for _, role := range []string{"CLUSTER_ADMIN", "FOLDER_ADMIN", "ORG_ADMIN"} {
 			tree.Root.Grants = append(tree.Root.Grants, schema.Grant{Role: role, Principal: tree.Actor})
 		}
+		if g.allRoles {
+			tree.Root.Grants = append(tree.Root.Grants, schema.Grant{Role: "ORG_ADMIN", Principal: founder})
+		}
 	}
 	tree.Limits = tree.Rules.Limits
 	tree.Limits.Removals = schema.Unlimited
@@ -171,13 +188,6 @@ func (g *generator) name(kind schema.Kind) string {
 	return fmt.Sprintf("name-%d", g.IntN(g.names))
 }
 
-func (g *generator) person(i int) schema.Principal {
-	if i == 0 {
-		return "group:team@example.com"
-	}
-	return schema.Principal(fmt.Sprintf("p%d@example.com", i))
-}
-
 func (g *generator) addGrants(live, desired *builder, churn float64) {
 	grant := func(n *schema.Node, grant schema.Grant) {
 		if n != nil && !slices.Contains(n.Grants, grant) {
@@ -208,8 +218,12 @@ func (g *generator) drawGrant(b *builder) (*schema.Node, schema.Grant) {
 		roles = []string{"roles/dataform.codeViewer", "roles/dataform.codeOwner"}
 	case n.Kind == schema.Cluster:
 		roles = roles[:2]
+	case g.allRoles && n.Kind == schema.Organization:
+		roles = append(roles, "FOLDER_MOVER", "ORG_ADMIN")
+	case g.allRoles:
+		roles = append(roles, "FOLDER_MOVER", "CLUSTER_CREATOR")
 	}
-	return n, schema.Grant{Role: roles[g.IntN(len(roles))], Principal: g.person(g.IntN(g.people))}
+	return n, schema.Grant{Role: roles[g.IntN(len(roles))], Principal: g.principals[g.IntN(len(g.principals))]}
 }
 
 // finish tightens the limits, and takes out the ids that a file would not have.
@@ -225,16 +239,13 @@ func (g *generator) finish(p pair, live, desired *builder) {
 		}
 	}
 	p.live.Limits = *limits
-	p.live.Teams = map[string][]schema.Principal{"everyone": nil}
-	for i := range g.people {
-		p.live.Teams["everyone"] = append(p.live.Teams["everyone"], g.person(i))
-	}
 	if !p.pinned && g.IntN(2) == 0 {
 		addMovedFrom(p)
 	}
 	for _, n := range desired.added {
-		// Assets share names with others, and cannot be created if not recognised.
-		if live.byID[n.ID] == nil || !p.pinned && n.Kind != schema.Asset {
+		// An asset cannot be created if it is not recognised, and namesakes need ids.
+		needsID := n.Kind == schema.Asset || n.Kind == schema.Cluster && g.namesakes
+		if live.byID[n.ID] == nil || !p.pinned && !needsID {
 			n.ID = ""
 		}
 	}
@@ -251,63 +262,4 @@ func addMovedFrom(p pair) {
 			}
 		}
 	}
-}
-
-// A builder adds objects to a tree at random legal places.
-type builder struct {
-	*generator
-	tree    *schema.Tree
-	added   []*schema.Node
-	holders []*schema.Node
-	byID    map[string]*schema.Node
-	parents map[*schema.Node]*schema.Node
-}
-
-func (g *generator) newBuilder(tree *schema.Tree) *builder {
-	b := &builder{generator: g, tree: tree, byID: map[string]*schema.Node{}, parents: map[*schema.Node]*schema.Node{}}
-	b.holders = []*schema.Node{tree.Root}
-	if g.bigQuery {
-		b.holders = slices.Clone(tree.Root.Children)
-	}
-	for _, n := range b.holders {
-		b.byID[n.ID] = n
-	}
-	return b
-}
-
-// add puts n in the holder with the id home if it fits there, and else anywhere.
-func (b *builder) add(n *schema.Node, home string) {
-	parent := b.byID[home]
-	for tries := 0; parent == nil || !b.fits(n, parent); tries++ {
-		parent = b.holders[b.IntN(len(b.holders))]
-		if tries > 8 && n.Kind != schema.Cluster {
-			n.Name = fmt.Sprintf("name-%d", b.IntN(b.names+tries))
-		}
-	}
-	parent.Children = append(parent.Children, n)
-	b.added, b.byID[n.ID], b.parents[n] = append(b.added, n), n, parent
-	if n.Kind == schema.Folder {
-		b.holders = append(b.holders, n)
-	}
-}
-
-func (b *builder) fits(n, parent *schema.Node) bool {
-	depth := 0
-	for a := parent; a != nil; a = b.parents[a] {
-		if a.Kind == schema.Folder || a.Kind == schema.TeamFolder {
-			depth++
-		}
-	}
-	return (n.Kind != schema.Folder || depth < b.tree.Limits.Depth) &&
-		!slices.ContainsFunc(parent.Children, func(sibling *schema.Node) bool { return sibling.Name == n.Name })
-}
-
-func (b *builder) count(kind schema.Kind) int {
-	count := 0
-	for _, n := range b.added {
-		if n.Kind == kind {
-			count++
-		}
-	}
-	return count
 }

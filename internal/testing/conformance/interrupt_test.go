@@ -57,7 +57,8 @@ func forEachWrite(t *testing.T, check func(t *testing.T, p pair, write int)) {
 	everyWrite := func(t *testing.T, p pair) {
 		svc, network := startFaultySandbox(t, p)
 		plan := mustPlan(t, svc, p.desired)
-		if len(plan.Blocked) > 0 && p.mayBeBlocked(plan) {
+		if len(plan.Blocked) > 0 {
+			p.judgeBlocked(t, plan, svc.states()[0])
 			return
 		}
 		if _, err := workflow.Apply(t.Context(), svc, plan, nil); err != nil {
@@ -91,7 +92,7 @@ func TestARefusedWriteIsMadeUpByARerun(t *testing.T) {
 		if len(result.Failed) != 1 || len(result.Done)+1+len(result.NotRun) != len(plan.Steps) {
 			t.Fatalf("%d done, %d failed and %d not run of %d, want one failure", len(result.Done), len(result.Failed), len(result.NotRun), len(plan.Steps))
 		}
-		p.judgeRerun(t, svc)
+		p.judgeRerun(t, svc, plan)
 	})
 }
 
@@ -119,6 +120,7 @@ func TestAKilledApplyIsFinishedByARerun(t *testing.T) {
 			t.Skip("no tree file can set the size of a move")
 		}
 		svc, network := startFaultySandbox(t, p)
+		plan := mustPlan(t, svc, p.desired)
 		// The victim has a server of its own, whose Close waits for its last calls.
 		server := httptest.NewServer(network)
 		defer server.Close()
@@ -137,7 +139,7 @@ func TestAKilledApplyIsFinishedByARerun(t *testing.T) {
 			t.Fatalf("apply ended with %v, and not by being killed", err)
 		}
 		server.Close()
-		p.judgeRerun(t, svc)
+		p.judgeRerun(t, svc, plan)
 	})
 }
 

@@ -36,11 +36,7 @@ func clone(n *schema.Node) *schema.Node {
 }
 
 func (m *model) Read(context.Context, *schema.Tree) (*schema.Live, error) {
-	live := &schema.Live{Root: clone(m.root)}
-	for _, name := range append(slices.Clip(m.live.Teams["everyone"]), m.live.Actor) {
-		live.Accounts = append(live.Accounts, schema.Account{ID: "account-" + string(name), Name: name})
-	}
-	return live, nil
+	return &schema.Live{Root: clone(m.root), Accounts: m.accounts()}, nil
 }
 
 func (*model) Preflight(context.Context, *reconcile.Plan) error { return nil }
@@ -125,6 +121,11 @@ func size(n *schema.Node) int {
 	return total
 }
 
+// mayRepeat reports whether n may have the name of a sibling.
+func mayRepeat(n, parent *schema.Node) bool {
+	return n.Kind == schema.Cluster || n.Kind == schema.Asset && parent.Kind == schema.UserFolder
+}
+
 // check returns a rule that the tree breaks.
 func (p pair) check(root *schema.Node) (err error) {
 	limits, folders := p.live.Limits, 0
@@ -139,12 +140,9 @@ func (p pair) check(root *schema.Node) (err error) {
 		if depth > limits.Depth || folders > limits.Folders || len(n.Children) > limits.Children {
 			err = fmt.Errorf("over a limit at %q: depth %d, %d folders, %d children", n.Name, depth, folders, len(n.Children))
 		}
-		mayRepeat := func(child *schema.Node) bool {
-			return child.Kind == schema.Cluster || child.Kind == schema.Asset && n.Kind == schema.UserFolder
-		}
 		for i, child := range n.Children {
 			for _, sibling := range n.Children[:i] {
-				if sibling.Name == child.Name && !mayRepeat(child) && !mayRepeat(sibling) {
+				if sibling.Name == child.Name && !mayRepeat(child, n) && !mayRepeat(sibling, n) {
 					err = fmt.Errorf("name %q twice in %q", child.Name, n.Name)
 				}
 			}

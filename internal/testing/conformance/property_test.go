@@ -1,7 +1,6 @@
 package conformance
 
 import (
-	"context"
 	"flag"
 	"fmt"
 	"math/rand/v2"
@@ -13,12 +12,13 @@ import (
 
 	"github.com/orgtree/orgtree/internal/report"
 	"github.com/orgtree/orgtree/internal/stored/planfile"
+	"github.com/orgtree/orgtree/internal/testing/effort"
 	"github.com/orgtree/orgtree/internal/workflow"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
 )
 
-var modelPairs = flag.Int("pairs", 200, "random pairs for each rule set to try against the model")
+var modelPairs = flag.Int("pairs", effort.Pick(100, 1000), "random pairs for each rule set to try against the model")
 
 // A service is a backend whose every state is on record.
 type service struct {
@@ -81,21 +81,8 @@ func mustPlan(t *testing.T, reader reconcile.Reader, tree *schema.Tree) *reconci
 	return plan
 }
 
-func foundNoOrder(plan *reconcile.Plan) bool {
-	return slices.ContainsFunc(plan.Findings, func(f schema.Finding) bool { return f.Code == schema.CodeNoOrder })
-}
-
-// mayBeBlocked holds for the two cases that the guarantee leaves out: an end
-// state that unlisted objects make illegal, and a root that fills up.
-func (p pair) mayBeBlocked(plan *reconcile.Plan) bool {
-	if foundNoOrder(plan) {
-		return p.childCap
-	}
-	return p.hasUnlisted && len(plan.Steps) == 0
-}
-
 // A tally sums up the pairs of one rule set.
-type tally struct{ pairs, illegal, noOrder, interrupted, steps, bound int }
+type tally struct{ pairs, illegal, noOrder, guessed, interrupted, steps, bound int }
 
 func (c tally) ratio() float64 { return float64(c.steps) / float64(c.bound) }
 
@@ -106,10 +93,8 @@ func checkPair(t *testing.T, p pair, seed uint64, start func(*testing.T, pair) s
 		svc := start(t, p)
 		plan := mustPlan(t, svc, p.desired)
 		if len(plan.Blocked) > 0 {
-			if !p.mayBeBlocked(plan) {
-				t.Fatalf("blocked: %v", plan.Blocked)
-			}
-			if foundNoOrder(plan) {
+			p.judgeBlocked(t, plan, svc.states()[0])
+			if hasFinding(plan, schema.CodeNoOrder) {
 				sum.noOrder++
 			} else {
 				sum.illegal++
@@ -128,7 +113,10 @@ func checkPair(t *testing.T, p pair, seed uint64, start func(*testing.T, pair) s
 		p.judgeConverged(t, svc)
 		p.judgeLeaks(t, states)
 		p.judgeInterruptions(t, plan, states)
-		p.judgeAccessRows(t, plan, first, last)
+		if !shuffled {
+			p.judgeReview(t, plan, first, last)
+			sum.guessed += p.judgeGuesses(t, plan, first)
+		}
 		if p.pinned && shuffled {
 			sum.steps, sum.bound = sum.steps+len(steps), sum.bound+p.lowerBound(first, last)
 			sum.interrupted += min(1, len(plan.Interruptions))
@@ -193,13 +181,13 @@ func TestRandomPairsAgainstTheModel(t *testing.T) {
 func TestPlanIgnoresTheOrderOfItsInputs(t *testing.T) {
 	for _, set := range ruleSets {
 		t.Run(set.name, func(t *testing.T) {
-			forEachPair(t, set, cases(60), func(t *testing.T, p pair, seed uint64) {
+			forEachPair(t, set, cases(effort.Pick(30, 200)), func(t *testing.T, p pair, seed uint64) {
 				want := planfile.NewDocument(mustPlan(t, startModel(t, p), p.desired))
 				random := rand.New(rand.NewPCG(seed, 3))
 				shuffleTree(random, p.live.Root)
 				shuffleTree(random, p.desired.Root)
 				shuffle(random, p.desired.Destroy)
-				shuffle(random, p.live.Teams["everyone"])
+				shuffle(random, p.live.Teams[everyone])
 				if diff := cmp.Diff(want, planfile.NewDocument(mustPlan(t, startModel(t, p), p.desired))); diff != "" {
 					t.Fatal(diff)
 				}
@@ -218,48 +206,4 @@ func shuffleTree(random *rand.Rand, n *schema.Node) {
 
 func shuffle[T any](random *rand.Rand, items []T) {
 	random.Shuffle(len(items), func(i, j int) { items[i], items[j] = items[j], items[i] })
-}
-
-// stopAfter is a backend that fails every step after the first few.
-type stopAfter struct {
-	reconcile.Backend
-	left int
-}
-
-func (b *stopAfter) Do(ctx context.Context, step reconcile.Step) (string, error) {
-	if b.left--; b.left < 0 {
-		return "", context.Canceled
-	}
-	return b.Backend.Do(ctx, step)
-}
-
-func TestStoppingAfterAnyStepOfTheModel(t *testing.T) {
-	for _, set := range ruleSets {
-		t.Run(set.name, func(t *testing.T) {
-			forEachPair(t, set, cases(*modelPairs/4), func(t *testing.T, p pair, seed uint64) {
-				plan := mustPlan(t, startModel(t, p), p.desired)
-				for done := 1; done < len(plan.Steps); done += 1 + len(plan.Steps)/16 {
-					t.Run(fmt.Sprint(done), func(t *testing.T) {
-						svc := startModel(t, p)
-						reconcile.Apply(t.Context(), &stopAfter{svc, done}, randomOrder(plan.Steps, seed), nil)
-						p.judgeRerun(t, svc)
-					})
-				}
-			})
-		})
-	}
-}
-
-// judgeRerun has a plain second run finish what the first left undone.
-func (p pair) judgeRerun(t *testing.T, svc service) {
-	t.Helper()
-	plan := mustPlan(t, svc, p.desired)
-	if p.childCap && foundNoOrder(plan) {
-		t.Skip("the root is full")
-	}
-	if _, err := workflow.Apply(t.Context(), svc, plan, nil); err != nil {
-		t.Fatal(err, plan.Blocked)
-	}
-	p.judgeConverged(t, svc)
-	p.judgeLeaks(t, svc.states())
 }

@@ -93,7 +93,7 @@ func TestAReleasesUnfinishedAppliesAreFinished(t *testing.T) {
 			}
 			t.Run(fmt.Sprint("after-step-", last.Number), func(t *testing.T) {
 				svc := startSandbox(t, p)
-				mustPlan(t, svc, p.desired) // a backend reads before it writes
+				whole := mustPlan(t, svc, p.desired)
 				if err := reconcile.Apply(t.Context(), svc, steps[:last.Number], nil).Err(); err != nil {
 					t.Fatal(err)
 				}
@@ -101,7 +101,9 @@ func TestAReleasesUnfinishedAppliesAreFinished(t *testing.T) {
 				if got, want := createdAndDeleted(got), createdAndDeleted(want); !slices.Equal(got, want) {
 					t.Errorf("the rest of the plan has %q, want %q", got, want)
 				}
-				p.judgeRerun(t, svc)
+				if outcome := p.judgeRerun(t, svc, whole); outcome != asPlanned {
+					t.Errorf("the re-run ended with: %s", outcome)
+				}
 			})
 		}
 	})
