@@ -31,6 +31,7 @@ type ledger struct {
 	contested map[string][]int
 	// essentialGrants must precede any revocation of an essential role.
 	essentialGrants []int
+	roleSwaps       map[schema.Principal]*roleSwap
 	openLapses      int
 }
 
@@ -228,6 +229,7 @@ func (p *planner) recordGrant(s *Step, n *node, r *right) {
 	s.dependOn(n.createdBy)
 	n.grantGuard(r).write(s)
 	p.takeGrantSlots(s, n, r)
+	p.roleSwaps[r.Principal].recordGrant(s)
 	if p.rules.HidesMembers != nil && r.mayManage() {
 		n.adminSteps = append(n.adminSteps, s.Number)
 	}
@@ -242,6 +244,7 @@ func (p *planner) recordGrant(s *Step, n *node, r *right) {
 func (p *planner) recordRevocation(s *Step, n *node, r *right) {
 	n.grantGuard(r).write(s)
 	p.releaseGrantSlots(s, n, r)
+	p.roleSwaps[r.Principal].recordRevocation(s)
 	n.revoked = n.revoked.with(r)
 	if r.role.Essential {
 		s.dependOn(p.essentialGrants...)

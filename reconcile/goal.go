@@ -57,7 +57,7 @@ func (p *planner) checkGoal() []schema.Finding {
 	if newFolder != nil && len(folders) > p.limits.Folders {
 		breach(newFolder, "there would be %d folders%s, and max_folders is %d", len(folders), unlistedAmong(folders), p.limits.Folders)
 	}
-	return breaches
+	return append(breaches, p.checkLastRoles()...)
 }
 
 // origin describes n at its final path, and says where it comes from.

@@ -78,7 +78,7 @@ func (p *planner) noteOwnership(t *task) {
 }
 
 // obstacleToDisowning holds back a revocation that could lock the actor out, or
-// leave an object without an owner.
+// leave an object without an owner or a group without a role.
 func (p *planner) obstacleToDisowning(t *task) *obstacle {
 	n := t.node
 	if t.closesWayIn && !t.risksLockout {
@@ -92,7 +92,7 @@ func (p *planner) obstacleToDisowning(t *task) *obstacle {
 	if grant := p.firstNewOwner(t); grant != nil {
 		return &obstacle{rule: ownerless, after: grant}
 	}
-	return nil
+	return p.obstacleOfLastRole(t)
 }
 
 // pendingWayIn returns a grant on n or above it, yet to be made, that may take

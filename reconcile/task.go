@@ -99,6 +99,7 @@ func (p *planner) addTasks(changes []diff.Change) {
 		return cmp.Compare(p.phase(a), p.phase(b))
 	})
 	p.tasks = slices.Concat(leftovers, p.tasks)
+	p.roleSwaps = p.findRoleSwaps()
 	for rank, t := range p.tasks {
 		t.rank = rank
 		if p.phase(t) < granting {
