@@ -260,6 +260,18 @@ func TestRevertPlannedBeforeTheApplyShowsWhatItMayUndo(t *testing.T) {
 	w.wantLive("Alpha/pay-db")
 }
 
+func TestAccessThatThePendingBaseTakesAwayIsShownAsAGain(t *testing.T) {
+	w := newLongWorld(t, cockroachDialect)
+	w.byHand(files{alpha: w.leaf + w.grant("bob")})
+	pull := w.open(files{alpha: empty, beta: w.leaf + w.grant("bob")})
+	w.onPull(pull).passes()
+	w.wantInOrder(w.comment(pull), "If the base is applied first", "bob@example.com gains "+w.role+" on pay-db")
+
+	w.byHand(nil)
+	w.onPush(w.merge(pull, "squash")).passes()
+	w.wantLive("Beta/pay-db", "Beta:bob")
+}
+
 // The manual states this limit: a new object is known by its path.
 func TestCreationInsideAFolderRenamedMeanwhileIsRefused(t *testing.T) {
 	w := newLongWorld(t, cockroachDialect)

@@ -2,6 +2,7 @@ package github
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -128,7 +129,9 @@ func (p *proposal) compareWithBase(base *schema.Tree) {
 	if p.ofBase, _ = diff.CompareWith(base, p.plan.Live, diff.Options{BestEffort: true}); p.ofBase == nil {
 		return
 	}
-	if takenBack, _ := review.OfChanges(&p.plan.Diff).Unreviewed(p.ofBase); len(takenBack) == 0 {
+	// The change may take back one of the base's changes, or give back access that those take away.
+	takenBack, _ := review.OfChanges(&p.plan.Diff).Unreviewed(p.ofBase)
+	if len(takenBack) == 0 && !slices.ContainsFunc(p.ofBase.Access, func(row diff.AccessChange) bool { return row.Change == diff.Lose }) {
 		return
 	}
 	if offline, err := workflow.Offline(p.plan.Desired, base); err == nil {
@@ -143,11 +146,12 @@ func (p *proposal) compareWithBase(base *schema.Tree) {
 func without(offline, live *reconcile.Plan) *reconcile.Plan {
 	changeKey := func(c diff.Change) string {
 		id := c.Identity()
-		key := fmt.Sprintf("%q %q %q %q %q", id.Action, id.Object.Kind, id.Object.Path, id.Right, id.Switches)
-		for _, update := range id.Updates {
-			key += fmt.Sprintf(" %q %q", update.Key, update.To)
+		id.Object.ID, id.Parent.ID, id.PrincipalID, id.Updates = "", "", "", slices.Clone(id.Updates)
+		for i := range id.Updates {
+			id.Updates[i].From = ""
 		}
-		return key
+		key, _ := json.Marshal(id) // it is all plain data
+		return string(key)
 	}
 	accessKey := func(row diff.AccessChange) string {
 		return fmt.Sprintf("%q %q %q %q", row.Change, row.Kind, row.Path, row.Right)

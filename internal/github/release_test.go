@@ -52,7 +52,7 @@ func TestSetUpPageAndExamplesAgree(t *testing.T) {
 	w := newLongWorld(t, cockroachDialect)
 	page := w.read("../../docs/action.md")
 	// as gives the token no more than an example workflow asks for.
-	as := func(name string, j *job) outcome {
+	as := func(name string, j *job) {
 		text := w.read("../../examples/workflows/" + name + ".yml")
 		for _, match := range regexp.MustCompile(`(?:secrets\.|vars\.|environment: )([\w-]+)`).FindAllStringSubmatch(text, -1) {
 			w.wantText("the page, for "+name, page, "`"+match[1]+"`")
@@ -65,9 +65,7 @@ func TestSetUpPageAndExamplesAgree(t *testing.T) {
 				w.hub.Denied = append(w.hub.Denied, permission)
 			}
 		}
-		o := j.passes()
-		w.wantText(name, o.log, "not ::warning", "not permission")
-		return o
+		w.wantText(name, j.passes().log, "not ::warning", "not permission")
 	}
 	w.origin.Commit(files{gamma: folders("Accepted")})
 	as("drift", w.onSchedule())
