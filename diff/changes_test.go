@@ -9,8 +9,9 @@ import (
 
 func TestDeletion(t *testing.T) {
 	const live = `folders: {Old: {grants: {CLUSTER_ADMIN: ann@example.com}, clusters: {alpha-1: {id: ` + id1 + `}}}}`
-	const stays = `warning: folder Old is not in the tree, but stays because it holds cluster Old/alpha-1
-		warning: cluster Old/alpha-1 is not in the tree and stays; list it, or to delete it add under destroy: alpha-1: ` + id1
+	const stays = `warning kept-alive
+		drift unlisted-grant Old CLUSTER_ADMIN ann@example.com
+		drift unlisted Old/alpha-1`
 	tell(t, []story{{
 		name:    "an unlisted cluster stays, with its ancestors",
 		live:    live,
@@ -26,37 +27,37 @@ func TestDeletion(t *testing.T) {
 		name:    "a leftover line spares a namesake",
 		live:    live,
 		desired: "folders: {}\ndestroy: {alpha-1: " + id2 + "}",
-		want:    "warning: orgtree.yaml:2:11: destroy: alpha-1 with id " + id2 + " is not live; the line can be removed\n" + stays,
+		want:    "warning stale-destroy 2:11\n" + stays,
 	}, {
 		name:    "the name must fit the id",
 		live:    live,
 		desired: "folders: {}\ndestroy: {alpha-2: " + id1 + "}",
-		want:    `error: orgtree.yaml:2:11: destroy: id ` + id1 + ` belongs to cluster Old/alpha-1, not to "alpha-2"; correct the name or the id`,
+		want:    `error ambiguous 2:11`,
 	}, {
 		name:    "delete protection blocks",
 		live:    `clusters: {alpha-1: {id: ` + id1 + `, delete_protection: true}}`,
 		desired: "folders: {}\ndestroy: {alpha-1: " + id1 + "}",
 		want: `delete alpha-1
-			blocked: cluster alpha-1 has delete protection on; list it with delete_protection: false and apply that before destroying it`,
+			blocked protected 2:11 alpha-1`,
 	}, {
 		name:    "a new cluster beside an unlisted one is not a rename",
 		live:    `clusters: {alpha-1: {id: ` + id1 + `}}`,
 		desired: `clusters: {alpha-2: {plan: BASIC, cloud: GCP, regions: [us-central1]}}`,
 		want: `create alpha-2
-			warning: NOT A RENAME: a cluster cannot be renamed, so alpha-2 will be a new, empty cluster, and alpha-1 stays as it is
-			warning: cluster alpha-1 is not in the tree and stays; list it, or to delete it add under destroy: alpha-1: ` + id1,
+			warning not-a-rename 1:12
+			drift unlisted alpha-1`,
 	}, {
 		name:    "a team folder with an asset cannot be destroyed",
 		live:    `team_folders: {Team: {id: ` + id1 + `, assets: {Notes: }}}`,
 		desired: "team_folders: {}\ndestroy: {Team: " + id1 + "}",
-		want:    `blocked: team folder Team cannot be destroyed while it holds asset Team/Notes, which orgtree does not delete; move or delete that first`,
+		want:    `blocked not-empty 2:11 Team`,
 	}, {
 		name:    "too many removals block",
 		live:    `folders: {One: {grants: {CLUSTER_ADMIN: ann@example.com}}, Two: }`,
 		desired: "folders: {One: }\nlimits: {max_removals: 1}",
 		want: `revoke CLUSTER_ADMIN ann@example.com One
 			delete Two
-			blocked: 2 deletions and revocations are more than max_removals (1); if they are meant, raise limits.max_removals or pass --allow-removals 2`,
+			blocked too-many-removals 2:1`,
 	}})
 }
 
@@ -71,14 +72,14 @@ func TestGrants(t *testing.T) {
 		live:    rootGrants,
 		desired: "folders: {}\ngrants: {FOLDER_ADMIN: serviceAccount:deploy}",
 		want: `revoke ORG_ADMIN ann@example.com
-			blocked: the plan removes the last ORG_ADMIN; keep at least one under the top-level grants`,
+			blocked last-admin 2:1 ORG_ADMIN`,
 	}, {
 		name:    "without an actor no service account loses an organization role",
 		live:    rootGrants,
 		desired: "folders: {} # no actor\ngrants: {ORG_ADMIN: ann@example.com}",
 		want: `revoke FOLDER_ADMIN serviceAccount:deploy
-			warning: the tree names no actor, so the roles of whoever applies it are neither checked nor protected; add actor: serviceAccount:NAME
-			blocked: revoking FOLDER_ADMIN from serviceAccount:deploy may lock orgtree out; name the actor in the tree`,
+			warning no-actor
+			blocked lockout 2:1 FOLDER_ADMIN serviceAccount:deploy`,
 	}, {
 		name:    "the actor and ignored principals keep theirs",
 		live:    `folders: {One: {grants: {CLUSTER_ADMIN: [ann@example.com, bob@example.com, ` + string(treetest.Actor) + `]}}}`,
@@ -95,12 +96,12 @@ func TestGrants(t *testing.T) {
 			}
 		},
 		desired: `folders: {One: }`,
-		want:    `warning: ann@example.com holds NEW_ROLE on folder One, a grant that this release cannot manage; it is left alone`,
+		want:    `warning unknown-role One`,
 	}, {
 		name:    "an unknown person is an error on its line",
 		live:    `folders: {One: }`,
 		desired: `folders: {One: {grants: {CLUSTER_ADMIN: anne@example.com}}}`,
-		want:    `error: orgtree.yaml:1:41: anne@example.com is not in the organization; did you mean "ann@example.com"?`,
+		want:    `error unknown-principal 1:41 anne@example.com`,
 	}, {
 		name: "a name that two accounts have is an error",
 		live: `folders: {One: }`,
@@ -108,7 +109,7 @@ func TestGrants(t *testing.T) {
 			live.Accounts = append(live.Accounts, schema.Account{ID: id1, Name: "group:Ops"}, schema.Account{ID: id2, Name: "group:Ops"})
 		},
 		desired: `folders: {One: {grants: {CLUSTER_ADMIN: "group:Ops"}}}`,
-		want:    `error: orgtree.yaml:1:41: 2 accounts are called group:Ops; write id:` + id1 + ` or id:` + id2,
+		want:    `error ambiguous 1:41 group:Ops id:11111111-1111-4111-8111-111111111111`,
 	}, {
 		name:    "another organization's key is refused",
 		live:    `folders: {One: }`,
@@ -132,6 +133,6 @@ func TestSettings(t *testing.T) {
 		name:    "never lead to a replacement",
 		live:    live,
 		desired: `clusters: {alpha-1: {cloud: AWS}}`,
-		want:    `error: orgtree.yaml:1:22: cluster alpha-1: cloud cannot change from GCP to AWS; restore it, or create a cluster of another name and move the data`,
+		want:    `error impossible 1:22`,
 	}})
 }

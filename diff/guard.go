@@ -1,14 +1,16 @@
 package diff
 
 import (
+	"cmp"
 	"slices"
-	"strings"
 
+	"github.com/orgtree/orgtree/internal/access"
 	"github.com/orgtree/orgtree/schema"
 )
 
-// guard blocks changes that are legal but too dangerous to make unasked.
+// guard blocks, or warns of, changes that are legal but too dangerous to make unasked.
 func (c *comparison) guard() {
+	c.warnOfNearMisses()
 	c.guardRemovals()
 	c.guardEssentialRoles()
 	if c.Actor == "" && len(c.Changes) > 0 {
@@ -23,20 +25,44 @@ func (c *comparison) guardRemovals() {
 			removals++
 		}
 	}
-	if limit := c.Desired.Limits.Removals; removals > limit {
-		c.Report(schema.CodeTooManyRemovals.Block(schema.Position{}, "%d deletions and revocations are more than max_removals (%d); if they are meant, raise limits.max_removals or pass --allow-removals %d",
-			removals, limit, removals))
+	limit := c.Desired.Limits.Removals
+	if removals <= limit {
+		return
 	}
+	// What is removed has no line. The limit may have one, or else the first entry that loses something.
+	first := slices.IndexFunc(c.Objects, func(o *Object) bool { return o.After == nil || len(before.grantedOnly(o, after)) > 0 })
+	pos := cmp.Or(c.Desired.KeyPositions["limits"], c.Position(c.Objects[first]))
+	c.Report(schema.CodeTooManyRemovals.Block(pos, "%d deletions and revocations are more than max_removals (%d); if they are meant, raise limits.max_removals or pass --allow-removals %d",
+		removals, limit, removals))
 }
 
+// guardEssentialRoles keeps each such role in the hands of a person. Should the
+// actor's key be lost, only a person can sign in to the console and make another.
 func (c *comparison) guardEssentialRoles() {
 	root := c.Objects[0]
 	for _, role := range c.rules.Roles {
 		isRole := func(right Right) bool { return right.Role == role.Name }
-		if role.Essential && slices.ContainsFunc(root.Before.Rights, isRole) && !slices.ContainsFunc(root.After.Rights, isRole) {
-			c.Report(schema.CodeLastAdmin.Block(schema.Position{}, "the plan removes the last %s; keep at least one under the top-level grants", role.Name))
+		if !role.Essential || !slices.ContainsFunc(before.grantedOnly(root, after), isRole) {
+			continue
+		}
+		people := access.NewPeople(c.Accounts)
+		reachesAPerson := func(right Right) bool {
+			return isRole(right) && slices.ContainsFunc(people.Members(right.Principal), c.canSignIn)
+		}
+		switch {
+		case slices.ContainsFunc(root.Before.Rights, reachesAPerson) && !slices.ContainsFunc(root.After.Rights, reachesAPerson):
+			c.Report(schema.CodeLastAdmin.Block(c.Position(root), "the plan takes %s from the last person who holds it; keep one under the top-level grants, other than the actor: a service account cannot sign in to the console", role.Name).Of(Right{Role: role.Name}))
+		case !slices.ContainsFunc(root.After.Rights, isRole):
+			c.Report(schema.CodeLastAdmin.Block(c.Position(root), "the plan removes the last %s; keep at least one under the top-level grants", role.Name).Of(Right{Role: role.Name}))
 		}
 	}
+}
+
+// canSignIn reports whether member is, as far as can be told, a person other than
+// the actor. A group without known members counts only offline, where none are known.
+func (c *comparison) canSignIn(member schema.Principal) bool {
+	class := access.ClassOf(cmp.Or(c.Accounts[member].Name, member))
+	return member != c.Actor && (class == access.Person || class == access.Group && c.Offline)
 }
 
 // guardUnknownActor assumes the worst: any service account that loses a role at
@@ -45,8 +71,8 @@ func (c *comparison) guardUnknownActor() {
 	c.Report(schema.CodeNoActor.Warning(schema.Position{}, "the tree names no actor, so the roles of whoever applies it are neither checked nor protected; add actor: serviceAccount:NAME"))
 	root := c.Objects[0]
 	for _, right := range before.grantedOnly(root, after) {
-		if strings.HasPrefix(string(right.Principal), "serviceAccount:") {
-			c.Report(schema.CodeLockout.Block(schema.Position{}, "revoking %s from %s may lock orgtree out; name the actor in the tree", right.Role, right.Principal))
+		if access.ClassOf(cmp.Or(c.Accounts[right.Principal].Name, right.Principal)) == access.ServiceAccount {
+			c.Report(schema.CodeLockout.Block(c.Position(root), "revoking %s from %s may lock orgtree out; name the actor in the tree", right.Role, right.Principal).Of(right))
 		}
 	}
 }

@@ -12,15 +12,15 @@ func TestGuessesAndAccess(t *testing.T) {
 		live:    `team_folders: {People: {` + reports + `}, Marketing: {grants: {roles/dataform.teamFolderViewer: domain:example.com}}}`,
 		desired: `team_folders: {People: , Marketing: {folders: {Reports: }, grants: {roles/dataform.teamFolderViewer: domain:example.com}}}`,
 		want: `create Marketing/Reports
-			warning: orgtree.yaml:1:48: folder Marketing/Reports is taken to be new, as taking People/Reports for it would change who can reach the unlisted asset People/Reports/Salaries; if it was that folder, add moved_from: People/Reports
-			warning: folder People/Reports is not in the tree, but stays because it holds asset People/Reports/Salaries`,
+			warning not-matched 1:48
+			warning kept-alive`,
 	}, {
 		name:    "nor away from those who can",
 		live:    `team_folders: {People: {` + viewer + `, ` + reports + `}, Marketing: }`,
 		desired: `team_folders: {Marketing: {folders: {Reports: }}, People: {` + viewer + `}}`,
 		want: `create Marketing/Reports
-			warning: orgtree.yaml:1:38: folder Marketing/Reports is taken to be new, as taking People/Reports for it would change who can reach the unlisted asset People/Reports/Salaries; if it was that folder, add moved_from: People/Reports
-			warning: folder People/Reports is not in the tree, but stays because it holds asset People/Reports/Salaries`,
+			warning not-matched 1:38
+			warning kept-alive`,
 	}, {
 		name:    "moved_from is no guess",
 		live:    `team_folders: {People: {` + viewer + `, ` + reports + `}, Marketing: }`,
@@ -46,11 +46,12 @@ func TestGuessesAndAccess(t *testing.T) {
 			grant CLUSTER_ADMIN ann@example.com Marketing
 			move Payroll/Dev to Marketing/Dev (matched by name)
 			create Marketing/Prod
-			warning: orgtree.yaml:1:11: folder Marketing is taken to be new, as taking Payroll for it would change who can reach the unlisted cluster Payroll/Prod/payroll-db; if it was that folder, add moved_from: Payroll
-			warning: orgtree.yaml:1:40: folder Marketing/Prod is taken to be new, as taking Payroll/Prod for it would change who can reach the unlisted cluster Payroll/Prod/payroll-db; if it was that folder, add moved_from: Payroll/Prod
-			warning: orgtree.yaml:1:33: folder Marketing/Dev is guessed to be Payroll/Dev (matched by name), which changes who can reach it; if that is right, add moved_from: Payroll/Dev
-			warning: folder Payroll is not in the tree, but stays because it holds cluster Payroll/Prod/payroll-db
-			warning: cluster Payroll/Prod/payroll-db is not in the tree and stays; list it, or to delete it add under destroy: payroll-db: ` + id1,
+			warning not-matched 1:11
+			warning not-matched 1:40
+			warning guess-moves-access 1:33 Marketing/Dev
+			warning kept-alive
+			drift unlisted-grant Payroll CLUSTER_ADMIN bob@example.com
+			drift unlisted Payroll/Prod/payroll-db`,
 	}, {
 		name:    "a guessed folder does not bring an ignored principal's role to an unlisted cluster",
 		live:    `folders: {Old: {folders: {Prod: {grants: {CLUSTER_ADMIN: bob@example.com}}}}, Data: {id: ` + id1 + `, clusters: {alpha-1: {id: ` + id2 + `}}}}`,
@@ -58,13 +59,13 @@ func TestGuessesAndAccess(t *testing.T) {
 		want: `create Prod
 			move Data to Prod/Data (matched by id)
 			delete Old/Prod
-			warning: orgtree.yaml:1:11: folder Prod is taken to be new, as taking Old/Prod for it would change who can reach the unlisted cluster Data/alpha-1; if it was that folder, add moved_from: Old/Prod
-			warning: cluster Data/alpha-1 is not in the tree and stays; list it, or to delete it add under destroy: alpha-1: ` + id2,
+			warning not-matched 1:11
+			drift unlisted Data/alpha-1`,
 	}, {
 		name:    "a guess that moves access to listed objects is made, with a warning",
 		live:    `folders: {One: {folders: {Prod: {clusters: {alpha-1: }}}}, Two: {grants: {CLUSTER_ADMIN: ann@example.com}}}`,
 		desired: `folders: {Two: {folders: {Prod: {clusters: {alpha-1: }}}, grants: {CLUSTER_ADMIN: ann@example.com}}, One: }`,
 		want: `move One/Prod to Two/Prod (matched by name)
-			warning: orgtree.yaml:1:27: folder Two/Prod is guessed to be One/Prod (matched by name), which changes who can reach it; if that is right, add moved_from: One/Prod`,
+			warning guess-moves-access 1:27 Two/Prod`,
 	}})
 }

@@ -40,7 +40,7 @@ func tell(t *testing.T, stories []story) {
 			if s.adjust != nil {
 				s.adjust(t, live)
 			}
-			got := describe(diff.Compare(treetest.Tree(t, s.desired), live))
+			got := describe(treetest.Tree(t, s.desired), live)
 			if d := cmp.Diff(treetest.Lines(s.want), treetest.Lines(got)); d != "" {
 				t.Errorf("(-want +got):\n%s", d)
 			}
@@ -48,9 +48,15 @@ func tell(t *testing.T, stories []story) {
 	}
 }
 
-func describe(d *diff.Diff, err error) string {
-	if err != nil {
+// describe lists the changes and the findings. If the comparison fails, it lists
+// just the findings that block, as errors.
+func describe(tree *schema.Tree, live *schema.Live) string {
+	d, err := diff.CompareWith(tree, live, diff.Options{BestEffort: true})
+	if d == nil {
 		return "error: " + err.Error()
+	}
+	if err != nil {
+		return strings.ReplaceAll(treetest.Findings(d.FindingsOf(schema.SeverityBlocked)), "blocked ", "error ")
 	}
 	var text strings.Builder
 	for _, c := range d.Changes {
@@ -63,13 +69,7 @@ func describe(d *diff.Diff, err error) string {
 			fmt.Fprintln(&text, c.Action, c.Role, c.Principal, c.Path)
 		}
 	}
-	for _, warning := range d.Warnings {
-		fmt.Fprintln(&text, "warning:", warning)
-	}
-	for _, reason := range d.Blocked {
-		fmt.Fprintln(&text, "blocked:", reason)
-	}
-	return text.String()
+	return text.String() + treetest.Findings(d.Findings)
 }
 
 func compare(t *testing.T, live, desired string) *diff.Diff {

@@ -5,15 +5,16 @@ import (
 	"github.com/orgtree/orgtree/schema"
 )
 
-// shield marks the objects inside l that ignore.paths would cover if l were at
-// path. It is called with each path that l has, live and in the tree, so that
-// renaming l does not take its contents out from under a pattern.
+// shield marks as ignored those objects inside l that ignore.paths covers, taking
+// path to be the path of l. It is called for the live path of l and for its path
+// in the tree, so that renaming l does not take its contents out from under a pattern.
 func (c *comparison) shield(l *liveNode, path schema.Path) {
 	if len(c.Desired.Ignore.Paths) == 0 {
 		return
 	}
 	for _, child := range l.children {
-		// A matched or parked folder is shielded under the path that it is bound for.
+		// A matched folder gets a call of its own, with the path where it will end up.
+		// So does one with a temporary name, once it is matched.
 		if child.ignored || child.match != nil || reserved.Is(child.Name) {
 			continue
 		}
@@ -43,6 +44,6 @@ func (c *comparison) warnExposed(l *liveNode) {
 		return
 	}
 	if path := l.object.After.Path; !c.ignores(l.Kind, path) {
-		c.Report(schema.CodeNoLongerIgnored.Warning(schema.Position{}, "ignored %s %s will be at %s, which ignore.paths does not cover; add that path, or later plans may manage it", l.Kind.Noun(), l.path, path))
+		c.Report(schema.CodeNoLongerIgnored.Warning(c.Position(l.object), "ignored %s %s will be at %s, which ignore.paths does not cover; add that path, or later plans may manage it", l.Kind.Noun(), l.path, path))
 	}
 }

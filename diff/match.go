@@ -162,7 +162,8 @@ func (c *comparison) matchByName(d *desiredNode) {
 	c.claimOnly(d, free, "matched by name")
 }
 
-// claimOnly matches d with the only candidate. Several are an error.
+// claimOnly matches d with the only candidate. Several are an error, after which
+// the comparison goes on with one that is where the tree lists it, if any is.
 func (c *comparison) claimOnly(d *desiredNode, candidates []*liveNode, reason string) {
 	if len(candidates) == 0 {
 		return
@@ -174,7 +175,8 @@ func (c *comparison) claimOnly(d *desiredNode, candidates []*liveNode, reason st
 		}
 		c.failf(schema.CodeAmbiguous, d.Pos, "%d live %ss could be %s; say which with id: %s", len(candidates), d.Kind.Noun(), d.path, strings.Join(choices, " or "))
 	}
-	c.claim(d, candidates[0], reason)
+	inPlace := slices.IndexFunc(candidates, func(l *liveNode) bool { return l.parent == d.parent.match })
+	c.claim(d, candidates[max(inPlace, 0)], reason)
 }
 
 func (c *comparison) reportUnmatched(d *desiredNode) {

@@ -19,7 +19,7 @@ func TestMatching(t *testing.T) {
 		live:    `folders: {}`,
 		desired: `folders: {One: {id: ` + id1 + `}}`,
 		want: `create One
-			warning: orgtree.yaml:1:11: folder One: id ` + id1 + ` is no longer live, so it is matched as if it had none; update or remove the id`,
+			warning stale-id 1:11`,
 	}, {
 		name:    "a temporary name beats the folder at the path",
 		live:    `folders: {Parked: , One: }`,
@@ -59,7 +59,7 @@ func TestMatching(t *testing.T) {
 		live:    `folders: {}`,
 		desired: `folders: {New: {moved_from: Typo}}`,
 		want: `create New
-			warning: orgtree.yaml:1:11: folder New will be created: moved_from finds no folder to move at Typo`,
+			warning stale-moved-from 1:11`,
 	}, {
 		name:    "children follow a renamed parent",
 		live:    `folders: {Old: {folders: {Prod: , Test: }}}`,
@@ -91,7 +91,7 @@ func TestMatching(t *testing.T) {
 		want: `create Prod
 			delete Two/Prod
 			delete One/Prod
-			warning: orgtree.yaml:1:25: folder Prod is taken to be new, as it is unclear whether it was One/Prod or Two/Prod; if it was, add moved_from: One/Prod`,
+			warning not-matched 1:25`,
 	}, {
 		name:    "contents settle two candidates",
 		live:    `folders: {One: {folders: {Prod: }}, Two: {folders: {Prod: {clusters: {alpha-1: }}}}}`,
@@ -103,8 +103,8 @@ func TestMatching(t *testing.T) {
 		live:    `team_folders: {Team: {folders: {Old: {folders: {Drafts: {assets: {Notes: }}}}, Drafts: }}}`,
 		desired: `team_folders: {Team: {folders: {Old: , Drafts: {folders: {Drafts: }}}}}`,
 		want: `create Team/Drafts/Drafts
-			warning: orgtree.yaml:1:59: folder Team/Drafts/Drafts is taken to be new, as Team/Old/Drafts holds the unlisted asset Team/Old/Drafts/Notes, and shares with it only a name that the tree repeats; if it was that folder, add moved_from: Team/Old/Drafts
-			warning: folder Team/Old/Drafts is not in the tree, but stays because it holds asset Team/Old/Drafts/Notes`,
+			warning not-matched 1:59
+			warning kept-alive`,
 	}, {
 		name:    "nothing is taken from another team's folder",
 		live:    `team_folders: {Ours: , Theirs: {folders: {Reports: }}}`,
@@ -114,17 +114,17 @@ func TestMatching(t *testing.T) {
 		name:    "an asset is never created",
 		live:    `team_folders: {Team: }`,
 		desired: `team_folders: {Team: {assets: {Notes: }}}`,
-		want:    `error: orgtree.yaml:1:32: no live asset matches Team/Notes, and orgtree cannot create one; give its id or moved_from, or remove it`,
+		want:    `error impossible 1:32`,
 	}, {
 		name:    "two clusters of one name need an id",
 		live:    `folders: {One: {clusters: {alpha-1: {id: ` + id1 + `}}}, Two: {clusters: {alpha-1: {id: ` + id2 + `}}}}`,
 		desired: `folders: {One: {clusters: {alpha-1: }}}`,
-		want:    `error: orgtree.yaml:1:28: 2 live clusters could be One/alpha-1; say which with id: ` + id1 + ` (at One/alpha-1) or ` + id2 + ` (at Two/alpha-1)`,
+		want:    `error ambiguous 1:28`,
 	}, {
 		name:    "a cluster cannot be renamed",
 		live:    `clusters: {alpha-1: {id: ` + id1 + `}}`,
 		desired: `clusters: {alpha-2: {id: ` + id1 + `}}`,
-		want:    `error: orgtree.yaml:1:12: cluster ` + id1 + ` is called "alpha-1" and cannot be renamed to "alpha-2"; restore its name`,
+		want:    `error ambiguous 1:12`,
 	}, {
 		name:    "a holding folder's contents are matched at home",
 		live:    `team_folders: {Team: {folders: {Big: {id: ` + id1 + `}, Hold: {folders: {Part: }, assets: {Notes: }}}}}`,
@@ -138,7 +138,7 @@ func TestIgnoredPaths(t *testing.T) {
 		name:    "are not deleted, and keep their parent",
 		live:    `folders: {Labs: {folders: {Scratch: {clusters: {alpha-1: }}}}}`,
 		desired: "folders: {}\nignore: {paths: [Labs/Scratch/**]}",
-		want:    `warning: folder Labs is not in the tree, but stays because it holds folder Labs/Scratch`,
+		want:    `warning kept-alive`,
 	}, {
 		name:    "are never guessed",
 		live:    `folders: {Labs: {folders: {Prod: }}}`,
@@ -160,11 +160,11 @@ func TestIgnoredPaths(t *testing.T) {
 		live:    `folders: {Old: {folders: {Scratch: }}}`,
 		desired: "folders: {New: {moved_from: Old}}\nignore: {paths: [Old/Scratch]}",
 		want: `rename Old to New (matched by moved_from)
-			warning: ignored folder Old/Scratch will be at New/Scratch, which ignore.paths does not cover; add that path, or later plans may manage it`,
+			warning no-longer-ignored 1:11`,
 	}, {
 		name:    "do not get a twin of a listed cluster",
 		live:    `folders: {Labs: {clusters: {alpha-1: }}}`,
 		desired: "clusters: {alpha-1: }\nignore: {paths: [Labs/**]}",
-		want:    `error: orgtree.yaml:1:12: cluster alpha-1 lives at Labs/alpha-1, which ignore.paths covers; narrow the pattern or stop listing it`,
+		want:    `error ambiguous 1:12`,
 	}})
 }

@@ -26,7 +26,8 @@ func (c *comparison) buildObjects() {
 			c.Objects = append(c.Objects, d.object)
 		}
 		d.object.Desired = d.Node
-		d.object.After = &State{Name: d.Name, Path: d.path, Rights: c.desiredRights(d)}
+		d.object.After = &State{Name: d.Name, Path: d.path}
+		d.object.After.Rights = c.desiredRights(d)
 		if d.parent != nil {
 			d.object.After.Parent = d.parent.object
 		}
@@ -53,10 +54,9 @@ func (l *liveNode) carryUnlisted() {
 func (c *comparison) liveRights(l *liveNode, include func(schema.Grant, Right) bool) []Right {
 	var rights []Right
 	for _, grant := range l.Grants {
-		name, err := c.resolve(grant.Principal)
-		if err != nil {
-			c.failf(schema.CodeAmbiguous, schema.Position{}, "the service's grants and accounts disagree: %v", err)
-			continue
+		name, ok := c.resolve(grant.Principal)
+		if !ok {
+			c.failf(schema.CodeAmbiguous, schema.Position{}, "the service's grants and accounts disagree: a grant names %s, who is not exactly one account; try again", name)
 		}
 		if right := (Right{Principal: name, Role: grant.Role, Condition: grant.Condition}); !c.rules.Role(grant.Role).Implicit && include(grant, right) {
 			rights = append(rights, right)
@@ -68,8 +68,8 @@ func (c *comparison) liveRights(l *liveNode, include func(schema.Grant, Right) b
 // desiredRights are those that the tree writes, and the live ones that are not
 // the tree's to revoke.
 func (c *comparison) desiredRights(d *desiredNode) []Right {
-	if d.parent == nil && !c.Desired.ManagesRootGrants {
-		return d.object.Before.Rights
+	if d.UnmanagedGrants || d.parent == nil && !c.Desired.ManagesRootGrants {
+		return before.Granted(d.object)
 	}
 	var rights []Right
 	if d.match != nil {
@@ -81,17 +81,13 @@ func (c *comparison) desiredRights(d *desiredNode) []Right {
 		if grant.Until.IsPast(c.Time) {
 			continue
 		}
-		name, err := c.resolve(grant.Principal)
-		switch {
-		case name == "":
-			c.failf(schema.CodeAmbiguous, grant.Pos, "%v", err)
-			continue
-		case err != nil:
-			c.failf(schema.CodeUnknownPrincipal, grant.Pos, "%v", err)
-		}
+		name := c.resolveWritten(grant.Principal, grant.Pos)
 		if !c.rules.Role(grant.Role).Implicit {
 			rights = append(rights, Right{Principal: name, Role: grant.Role})
 		}
+	}
+	if d.match != nil {
+		rights = append(rights, c.spareUndecided(d.object, rights)...)
 	}
 	return access.Sort(rights)
 }

@@ -35,9 +35,9 @@ func (c *comparison) findDestroyable(id string) *liveNode {
 	return nil
 }
 
-// decideFate settles which unlisted objects at or under l go and which stay.
-// It returns one that stays, and so keeps the parent of l from being deleted;
-// or nil if l is listed or goes.
+// decideFate settles which unlisted objects at or under l are deleted. An
+// unlisted object that stays keeps its unlisted ancestors from being deleted too.
+// The result is such an anchor at or under l, or nil if l is listed or deleted.
 func (c *comparison) decideFate(l *liveNode) (anchor *liveNode) {
 	for _, child := range l.children {
 		if stays := c.decideFate(child); anchor == nil {
@@ -62,10 +62,10 @@ func (c *comparison) checkDestroyed(l, anchor *liveNode) *liveNode {
 		c.failf(schema.CodeAmbiguous, *l.destroyedAt, "destroy: %s %s is covered by ignore.paths; narrow the pattern or remove this line", l.Kind.Noun(), l.path)
 		l.doomed, anchor = false, l
 	case anchor != nil:
-		c.Report(schema.CodeNotEmpty.Block(schema.Position{}, "%s %s cannot be destroyed while it holds %s %s, which orgtree does not delete; move or delete that first", l.Kind.Noun(), l.path, anchor.Kind.Noun(), anchor.path).About(Ref{Kind: l.Kind, ID: l.ID, Path: l.path}))
+		c.Report(schema.CodeNotEmpty.Block(*l.destroyedAt, "%s %s cannot be destroyed while it holds %s %s, which orgtree does not delete; move or delete that first", l.Kind.Noun(), l.path, anchor.Kind.Noun(), anchor.path).About(Ref{Kind: l.Kind, ID: l.ID, Path: l.path}))
 		l.doomed = false
 	case protected != nil && *protected:
-		c.Report(schema.CodeProtected.Block(schema.Position{}, "%s %s has delete protection on; list it with delete_protection: false and apply that before destroying it", l.Kind.Noun(), l.path).About(Ref{Kind: l.Kind, ID: l.ID, Path: l.path}))
+		c.Report(schema.CodeProtected.Block(*l.destroyedAt, "%s %s has delete protection on; list it with delete_protection: false and apply that before destroying it", l.Kind.Noun(), l.path).About(Ref{Kind: l.Kind, ID: l.ID, Path: l.path}))
 	}
 	return anchor
 }
@@ -75,8 +75,10 @@ func (c *comparison) reportUnlisted() {
 	var flagged []*liveNode
 	for _, l := range c.live.all[1:] {
 		c.warnExposed(l)
+		if l.match != nil || l.ignored || l.doomed {
+			continue
+		}
 		switch {
-		case l.match != nil || l.ignored || l.doomed:
 		case c.rules.Kinds[l.Kind].Unlisted == schema.FlagUntilDestroyed:
 			flagged = append(flagged, l)
 			ref := Ref{Kind: l.Kind, ID: l.ID, Path: l.path}
@@ -86,12 +88,13 @@ func (c *comparison) reportUnlisted() {
 		case l.keptBy != nil && l.parent.keptBy == nil:
 			c.Report(schema.CodeKeptAlive.Warning(schema.Position{}, "%s %s is not in the tree, but stays because it holds %s %s", l.Kind.Noun(), l.path, l.keptBy.Kind.Noun(), l.keptBy.path))
 		}
+		c.reportUnlistedGrants(l)
 	}
 	c.warnOfAttemptedRenames(flagged)
 }
 
-// warnOfAttemptedRenames puts first the warning for what looks like an attempt
-// to rename an object that cannot be renamed: a new one beside an unlisted one.
+// warnOfAttemptedRenames looks for a new cluster beside an unlisted one, which is
+// what an attempt to rename a cluster looks like. Its warnings go before all others.
 func (c *comparison) warnOfAttemptedRenames(unlisted []*liveNode) {
 	beside := map[*Object]*liveNode{}
 	for _, l := range slices.Backward(unlisted) {
@@ -100,7 +103,7 @@ func (c *comparison) warnOfAttemptedRenames(unlisted []*liveNode) {
 	var first Diff
 	for _, d := range c.desired.all[1:] {
 		if old := beside[d.parent.object]; old != nil && d.match == nil && d.Kind == old.Kind {
-			first.Report(schema.CodeNotARename.Warning(schema.Position{}, "NOT A RENAME: a %[1]s cannot be renamed, so %[2]s will be a new, empty %[1]s, and %[3]s stays as it is",
+			first.Report(schema.CodeNotARename.Warning(d.Pos, "NOT A RENAME: a %[1]s cannot be renamed, so %[2]s will be a new, empty %[1]s, and %[3]s stays as it is",
 				d.Kind.Noun(), d.path, old.path))
 		}
 	}

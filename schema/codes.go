@@ -14,6 +14,9 @@ const (
 	CodeGuessMovesAccess Code = "guess-moves-access" // An entry is matched by name or contents, and that changes who can reach it.
 	CodeNotARename       Code = "not-a-rename"       // A new cluster stands beside an unlisted one, as if renamed.
 	CodeUnlisted         Code = "unlisted"           // A live cluster is not in the tree.
+	CodeUnlistedGrant    Code = "unlisted-grant"     // Someone holds a role on an object that is not in the tree and stays.
+	CodeUnnamedAccount   Code = "unnamed-account"    // A grant stays because a pattern may cover its holder, whose name the service does not tell.
+	CodeIgnoreMisses     Code = "ignore-misses"      // An entry under `ignore` matches nothing, while something very like it is removed.
 	CodeKeptAlive        Code = "kept-alive"         // A folder that the tree lacks stays for what it holds.
 	CodeNoLongerIgnored  Code = "no-longer-ignored"  // A move takes an ignored object out from under its pattern.
 	CodeUnknownRole      Code = "unknown-role"       // A live grant is of a role that this release cannot manage.
