@@ -15,9 +15,13 @@ func (c *comparison) listChanges() {
 		switch {
 		case d.match == nil:
 			c.addCreation(d)
+			c.addAllowlistChanges(d)
+			c.addUpkeepChanges(d)
 		case d.parent != nil:
 			c.addRelocation(d)
+			c.addAllowlistChanges(d) // first, so that closing a cluster never waits for a resize
 			c.addUpdate(d)
+			c.addUpkeepChanges(d)
 		}
 		c.addGrantChanges(d.object)
 		for i := first; i < len(c.Changes) && d.match != nil; i++ {
@@ -45,14 +49,15 @@ func (c *comparison) addCreation(d *desiredNode) {
 		Reason:  "new in the tree",
 		Parent:  d.parent.object.Ref(),
 		Name:    d.Name,
-		Updates: d.Settings.ChangesFrom(schema.Settings{}),
+		Updates: d.Settings.WithoutSeparate().ChangesFrom(schema.Settings{}),
+		Hazards: c.openAtCreation(d),
 	}
 	if c.rules.Settings != nil {
 		notes, errs := c.rules.Settings.CheckCreate(d.Kind, d.Settings)
 		if !c.Offline { // the object may well exist, and the base revision not list it
 			c.addSettingErrors(d, errs)
 		}
-		change.Settings, change.Notes = &d.Settings, append(notes, c.advise(d, schema.Settings{}).Notes...)
+		change.Settings, change.Notes = new(d.Settings.WithoutSeparate()), append(notes, c.advise(d, schema.Settings{}).Notes...)
 	}
 	c.Changes = append(c.Changes, change)
 }
@@ -107,11 +112,15 @@ func (c *comparison) addUpdate(d *desiredNode) {
 	if c.rules.Settings != nil {
 		c.addSettingErrors(d, c.checkUpdate(d))
 	}
+	updates = slices.DeleteFunc(updates, func(u schema.SettingChange) bool { return slices.Contains(schema.SeparateKeys(), u.Key) })
+	if len(updates) == 0 {
+		return
+	}
 	c.Changes = append(c.Changes, Change{
 		Action:   schema.ActionUpdate,
 		Ref:      d.object.Ref(),
 		Reason:   "settings differ",
-		Settings: &d.Settings,
+		Settings: new(d.Settings.WithoutSeparate()),
 		Updates:  updates,
 		Notes:    advice.Notes,
 	})

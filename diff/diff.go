@@ -28,6 +28,8 @@ type Diff struct {
 
 	Changes []Change
 	Access  []AccessChange
+	// Reach says which addresses can newly connect to a cluster, and which no longer can.
+	Reach []ReachChange
 	// Unlisted are the live objects that the tree should list or destroy.
 	Unlisted []Ref
 	// Breaches are those of the tree's rules, before the changes or after them.
@@ -79,9 +81,14 @@ type Change struct {
 	Name   string `json:"name,omitzero"`
 
 	// Settings are all that the file writes for an object to create or update;
-	// Updates are those of them that differ.
+	// Updates are those of them that differ. A separate setting, such as backups,
+	// is left out of both, and is alone in a change of its own.
 	Settings *schema.Settings       `json:"settings,omitzero"`
 	Updates  []schema.SettingChange `json:"updates,omitzero"`
+
+	// Entry is the allowlist entry to allow or disallow. In an update it has just
+	// the range and the fields that change, and Settings is nil.
+	Entry *schema.AllowlistEntry `json:"entry,omitzero"`
 
 	// Role, Principal and PrincipalID say what is granted or revoked.
 	Role        string           `json:"role,omitzero"`
@@ -91,7 +98,16 @@ type Change struct {
 	Until schema.Until `json:"until,omitzero"`
 
 	// Notes are side effects that a reviewer should know of.
-	Notes []string `json:"notes,omitzero"`
+	Notes   []string `json:"notes,omitzero"`
+	Hazards []Hazard `json:"hazards,omitzero"`
+}
+
+// IsRemoval reports whether c counts toward max_removals.
+func (c Change) IsRemoval() bool {
+	if c.Action == schema.ActionUpdate && c.Entry != nil {
+		return isOff(c.Entry.SQL) || isOff(c.Entry.UI)
+	}
+	return c.Action == schema.ActionDelete || c.Action == schema.ActionRevoke && !c.IsExpiry() || c.Action == schema.ActionDisallow
 }
 
 // IsExpiry reports whether c revokes a grant because its end is past.

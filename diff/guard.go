@@ -21,7 +21,7 @@ func (c *comparison) guard() {
 func (c *comparison) guardRemovals() {
 	removals := 0
 	for _, change := range c.Changes {
-		if change.Action == schema.ActionDelete || change.Action == schema.ActionRevoke && !change.IsExpiry() {
+		if change.IsRemoval() {
 			removals++
 		}
 	}

@@ -14,7 +14,7 @@ type Identity struct {
 	Right       Right
 	PrincipalID string
 
-	// Updates are the settings that differ.
+	// Updates are the settings that differ. An allowlist entry counts as settings.
 	Updates []schema.SettingChange
 	// Switches are the keys of the settings that are on, but are not among the
 	// Updates because the service never tells their value. Only a creation obeys them.
@@ -26,6 +26,9 @@ func (c Change) Identity() Identity {
 	id := Identity{c.Action, c.Ref, c.Parent, c.Name, Right{Principal: c.Principal, Role: c.Role}, c.PrincipalID, c.Updates, nil}
 	if c.Action == schema.ActionRename {
 		id.Action = schema.ActionMove
+	}
+	if c.Entry != nil {
+		id.Updates = entryIdentity(c.Action, *c.Entry)
 	}
 	if c.Settings.OpensIPAllowlist() {
 		id.Switches = []string{"open_ip_allowlist"}

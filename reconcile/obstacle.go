@@ -62,7 +62,10 @@ func (o *obstacle) watch(t *task) {
 func (p *planner) obstacleTo(t *task) *obstacle {
 	n := t.node
 	switch t.Action {
-	case schema.ActionUpdate:
+	case schema.ActionUpdate, schema.ActionAllow, schema.ActionDisallow:
+		if !n.exists {
+			return &obstacle{rule: missingParent, after: n.task}
+		}
 		return nil
 	case schema.ActionDelete:
 		if len(n.children) > 0 {

@@ -129,7 +129,7 @@ func (p *planner) advance(t *task) (cycle []wait) {
 
 func (p *planner) do(t *task) {
 	switch t.Action {
-	case schema.ActionUpdate:
+	case schema.ActionUpdate, schema.ActionAllow, schema.ActionDisallow:
 		p.update(t)
 	case schema.ActionDelete:
 		p.delete(t)

@@ -57,7 +57,7 @@ func (p *planner) phase(t *task) phase {
 		return disempowering
 	case t.Action == schema.ActionRevoke:
 		return revoking
-	case t.Action == schema.ActionUpdate:
+	case t.Action == schema.ActionUpdate, t.Entry != nil:
 		return updating
 	case t.Action == schema.ActionDelete:
 		return deleting
@@ -78,7 +78,7 @@ func (p *planner) addTasks(changes []diff.Change) {
 			}
 			t.node.grantTasks[t.right] = t
 			p.noteOwnership(t)
-		case schema.ActionUpdate:
+		case schema.ActionUpdate, schema.ActionAllow, schema.ActionDisallow:
 		default:
 			t.node.task = t
 		}

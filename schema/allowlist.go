@@ -12,6 +12,12 @@ import (
 	"github.com/orgtree/orgtree/internal/syntax/yamlfile"
 )
 
+// The actions that add an entry to a cluster's allowlist, and remove one.
+const (
+	ActionAllow    Action = "allow"
+	ActionDisallow Action = "disallow"
+)
+
 // An AllowlistEntry lets a range of addresses connect to a cluster. On a desired
 // entry a nil field is not written, and so not compared.
 type AllowlistEntry struct {
@@ -44,6 +50,18 @@ func ifOther[T comparable](desired, live *T) *T {
 		return nil
 	}
 	return desired
+}
+
+// LimitedTo returns e without its host bits, and without the fields that written leaves out.
+func (e AllowlistEntry) LimitedTo(written AllowlistEntry) AllowlistEntry {
+	return AllowlistEntry{e.CIDR.Masked(), ifWritten(written.Name, e.Name), ifWritten(written.SQL, e.SQL), ifWritten(written.UI, e.UI)}
+}
+
+func ifWritten[T any](desired, live *T) *T {
+	if desired == nil {
+		return nil
+	}
+	return live
 }
 
 // IsBare reports whether e writes nothing but its range.
@@ -119,18 +137,11 @@ func allowlistTexts(live, desired *Settings) (from, to string) {
 		shown := Allowlist{}
 		for _, e := range live.Allowlist {
 			written, _ := desired.Allowlist.Find(e.CIDR)
-			shown = append(shown, AllowlistEntry{e.CIDR.Masked(), ifWritten(written.Name, e.Name), ifWritten(written.SQL, e.SQL), ifWritten(written.UI, e.UI)})
+			shown = append(shown, e.LimitedTo(written))
 		}
 		from = entriesText(shown)
 	}
 	return from, entriesText(desired.Allowlist)
-}
-
-func ifWritten[T any](desired, live *T) *T {
-	if desired == nil {
-		return nil
-	}
-	return live
 }
 
 func entriesText(list Allowlist) string {

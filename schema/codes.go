@@ -23,6 +23,7 @@ const (
 	CodeUnknownCluster   Code = "unknown-cluster"    // A live cluster has a state or a shape that this release does not know.
 	CodeFailedCluster    Code = "failed-cluster"     // The service failed to create a cluster, and still lists it.
 	CodeDoubtfulSetting  Code = "doubtful-setting"   // The service may refuse a setting, or has overruled it.
+	CodeAllowlistFull    Code = "allowlist-full"     // An allowlist has no room to add before it removes, so some addresses are cut off in between.
 	CodeNoActor          Code = "no-actor"           // The tree names no actor.
 	CodeAssumedToExist   Code = "assumed-to-exist"   // An offline plan takes an object to be live already.
 	CodeNoBase           Code = "no-base"            // The base revision cannot tell change from drift.

@@ -1,0 +1,86 @@
+package diff
+
+import "github.com/orgtree/orgtree/schema"
+
+// A Hazard is an effect of a change that a reviewer must not overlook.
+type Hazard string
+
+// The hazards.
+const (
+	// OpensToTheWorld admits every address, or a range wider than a /8.
+	OpensToTheWorld   Hazard = "opens-to-the-world"
+	StopsBackups      Hazard = "stops-backups"
+	ShortensRetention Hazard = "shortens-retention"
+	// SpendsRetention uses up the one change of retention that a cluster is allowed.
+	SpendsRetention Hazard = "spends-retention"
+)
+
+// separateBaseline returns the settings from which the separate ones of d change:
+// those that the service leaves after creating it, or after updating its others.
+func (c *comparison) separateBaseline(d *desiredNode) (live schema.Settings) {
+	if d.match != nil {
+		live = d.match.Settings
+	}
+	rules, ok := c.rules.Settings.(schema.SeparateRules)
+	if !ok {
+		return live
+	}
+	if d.match != nil {
+		return rules.AfterUpdate(live, d.Settings)
+	}
+	if _, missing := c.rules.Settings.CheckCreate(d.Kind, d.Settings); c.Offline && (d.ID != "" || len(missing) > 0) {
+		return live // it exists already, and the base revision does not list it
+	}
+	return rules.Initial()
+}
+
+// addUpkeepChanges puts the backups last. The service may refuse a change of
+// retention for good, and a failed step holds back those after it.
+func (c *comparison) addUpkeepChanges(d *desiredNode) {
+	if d.Settings.MaintenanceWindow == nil && d.Settings.Backups == nil {
+		return
+	}
+	live := c.separateBaseline(d)
+	update := Change{Action: schema.ActionUpdate, Ref: d.object.Ref(), Reason: "settings differ"}
+
+	window := update
+	window.Settings = &schema.Settings{MaintenanceWindow: d.Settings.MaintenanceWindow}
+	if window.Updates = window.Settings.ChangesFrom(live); len(window.Updates) > 0 {
+		c.Changes = append(c.Changes, window)
+	}
+
+	if d.Settings.Backups == nil {
+		return
+	}
+	if update.Updates = d.Settings.Backups.ChangesFrom(live.Backups); len(update.Updates) > 0 {
+		var changed schema.Backups
+		changed, update.Hazards = backupChange(live.Backups, *d.Settings.Backups, d.match == nil)
+		update.Settings = &schema.Settings{Backups: &changed}
+		c.Changes = append(c.Changes, update)
+	}
+}
+
+// backupChange returns desired without the numbers that live has already, so
+// that the one change of retention is never spent on the present value.
+func backupChange(live *schema.Backups, desired schema.Backups, isNew bool) (schema.Backups, []Hazard) {
+	if live == nil {
+		live = &schema.Backups{Enabled: true}
+	}
+	if desired.FrequencyMinutes == live.FrequencyMinutes {
+		desired.FrequencyMinutes = 0
+	}
+	if desired.RetentionDays == live.RetentionDays {
+		desired.RetentionDays = 0
+	}
+	var hazards []Hazard
+	if live.Enabled && !desired.Enabled {
+		hazards = append(hazards, StopsBackups)
+	}
+	if desired.RetentionDays != 0 {
+		if desired.RetentionDays < live.RetentionDays && !isNew {
+			hazards = append(hazards, ShortensRetention)
+		}
+		hazards = append(hazards, SpendsRetention)
+	}
+	return desired, hazards
+}
