@@ -169,7 +169,6 @@ type row struct {
 // judgeReview compares the plan's access rows and people with what did change.
 func (p pair) judgeReview(t testing.TB, plan *reconcile.Plan, first, last *schema.Node) {
 	t.Helper()
-	first, last = p.asRead(plan, first), p.asRead(plan, last)
 	before, after := p.grantedAccess(first), p.grantedAccess(last)
 	final := byPath(last)
 	accessOf := func(object diff.Ref, role string, who schema.Principal) access {
@@ -241,8 +240,8 @@ func expectedRows(changes map[access]diff.Direction, first, last *schema.Node) m
 	return rows
 }
 
-// asRead returns the state without the grants that the plan did not read. That
-// is the one inexactness that the review admits to, and only on unlisted assets.
+// asRead returns the state without the grants that the plan did not read. A guess
+// is judged before the policies of unlisted assets are read, as if they were empty.
 func (p pair) asRead(plan *reconcile.Plan, state *schema.Node) *schema.Node {
 	state = clone(state)
 	for _, n := range state.All() {
