@@ -44,9 +44,10 @@ existing files instead, keeping their comments, order, teams and includes.`,
 	flags.StringVar(&f.location, "location", "", "the BigQuery `REGION`")
 	flags.BoolVar(&a.connector.UserFolder, "user-folder", false, "include the actor's own BigQuery user folder")
 	flags.BoolVar(&f.ids, "ids", false, "pin every object by its id")
+	flags.BoolVar(&f.read.FoldersOnly, "folders-only", false, "leave BigQuery assets unlisted, to travel with their folders")
 	people := flags.String("people", "", "without SCIM, name people by the emails found in `FILE`, such as a list or a CSV")
 	update := flags.Bool("update", false, "edit the tree's files in place, so that they match the live state")
-	for _, other := range []string{"backend", "actor", "project", "location", "user-folder", "ids"} {
+	for _, other := range []string{"backend", "actor", "project", "location", "user-folder", "ids", "folders-only"} {
 		cmd.MarkFlagsMutuallyExclusive("update", other)
 	}
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
@@ -106,8 +107,8 @@ func (a *app) importScope(f importFlags) (*schema.Tree, error) {
 	switch inProject := f.backend == "bigquery"; {
 	case inProject && (f.project == "" || f.location == ""):
 		return nil, errors.New("a BigQuery tree is one project and location; give --project and --location")
-	case !inProject && (f.project != "" || f.location != "" || a.connector.UserFolder):
-		return nil, errors.New("--project, --location and --user-folder go with --backend bigquery")
+	case !inProject && (f.project != "" || f.location != "" || a.connector.UserFolder || f.read.FoldersOnly):
+		return nil, errors.New("--project, --location, --user-folder and --folders-only go with --backend bigquery")
 	case inProject && f.read.People != nil:
 		return nil, errors.New("--people goes with --backend cockroach; BigQuery names everyone by email already")
 	case a.connector.UserFolder && f.actor == "":
