@@ -62,6 +62,7 @@ func CompareWith(desired *schema.Tree, live *schema.Live, opts Options) (*Diff, 
 	c.Accounts = c.directory.accounts
 	c.Access = accessChanges(c.Objects, c.rules, c.Accounts)
 	c.addDates()
+	c.foreseeCreatorsGrants()
 	if !c.Offline {
 		c.Digest = digest(c.Diff)
 	}

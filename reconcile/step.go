@@ -31,6 +31,9 @@ func (n *node) describe() string {
 // begin appends a step on n. The pointer is good until the next call.
 func (p *planner) begin(n *node, change diff.Change) *Step {
 	change.Ref = n.ref()
+	if n.Live != nil {
+		change.AssetType = n.Live.Type
+	}
 	p.plan.Steps = append(p.plan.Steps, Step{Number: len(p.plan.Steps) + 1, Change: change, Temporary: n.Temporary, DependsOn: []int{}})
 	return &p.plan.Steps[len(p.plan.Steps)-1]
 }

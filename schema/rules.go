@@ -52,6 +52,9 @@ type Rules struct {
 	BusyMoves bool
 	// AccessNote says what an access review of this service leaves out.
 	AccessNote string
+	// CreatorNote, if not empty, has plans foresee each kind's CreatorRole, and
+	// is what they say about it.
+	CreatorNote string
 }
 
 // KindRules say what a service allows for one kind of object.
@@ -78,6 +81,9 @@ type KindRules struct {
 	Unlisted           UnlistedPolicy
 	// CreatorRole is the role that the service gives on it to whoever creates it.
 	CreatorRole string
+	// VoidsCreatorRole is true if the service gives no such role on what is
+	// created inside it, at any depth.
+	VoidsCreatorRole bool
 
 	// MovesPerMinute is the service's quota, or zero if it has none.
 	MovesPerMinute int

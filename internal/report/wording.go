@@ -76,6 +76,9 @@ func objectDetail(change diff.Change) string {
 // stepRemarks gives the step's reason, unless the action already says it all.
 func stepRemarks(step reconcile.Step) []string {
 	var remarks []string
+	if step.AssetType != "" {
+		remarks = append(remarks, step.AssetType)
+	}
 	relocates := step.Action == schema.ActionMove || step.Action == schema.ActionRename
 	switch {
 	case step.Temporary:

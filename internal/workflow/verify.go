@@ -68,13 +68,9 @@ func onlyCreatorsGrantsDiffer(left, applied *reconcile.Plan) bool {
 }
 
 // closingSteps returns the revocations of left, in a row and numbered on from
-// the last step done. It leaves out one that would take an object's last owner,
-// which is for someone to approve in a plan of its own.
+// the last step done.
 func closingSteps(left *reconcile.Plan, last int) (steps []reconcile.Step) {
 	for _, step := range left.Steps {
-		if slices.ContainsFunc(left.Findings, func(f schema.Finding) bool { return f.Code == schema.CodeLockout && f.Object == step.Ref }) {
-			continue
-		}
 		step.Number, step.DependsOn, step.Reason = last+len(steps)+1, []int{}, "given to its creator, who is not the actor"
 		if len(steps) > 0 {
 			step.DependsOn = []int{step.Number - 1}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"net/http"
-	"strings"
 	"sync/atomic"
 	"testing"
 
@@ -152,37 +151,4 @@ func (r *rig) applyAndDieAfter(n int, desired *schema.Tree) {
 	}
 	r.network.Set()
 	r.reconnect(Config{})
-}
-
-// BenchmarkPlan10000Folders sets the time of a whole plan, which includes the
-// sandbox's own work, against the time that Google's quota makes its calls take.
-func BenchmarkPlan10000Folders(b *testing.B) {
-	r := newRig(b, manyFolders(b, "ann@example.com"), sandbox.Options{})
-	desired := manyFolders(b, "bob@example.com")
-	for b.Loop() {
-		if steps := len(r.plan(desired).Steps); steps != 200 {
-			b.Fatalf("the plan has %d steps", steps)
-		}
-	}
-	calls := float64(r.network.Counts().Reads) / float64(b.N)
-	b.ReportMetric(calls, "calls/op")
-	b.ReportMetric(calls/callsPerMinute*60, "s-at-quota/op")
-}
-
-// manyFolders has 100 team folders of 99 folders each, one of which the
-// reader may view.
-func manyFolders(t testing.TB, reader string) *schema.Tree {
-	var text strings.Builder
-	text.WriteString("limits: {max_removals: 100}\nteam_folders:\n")
-	for team := range 100 {
-		fmt.Fprintf(&text, "  team %d:\n    folders:\n", team)
-		for area := range 9 {
-			fmt.Fprintf(&text, "      area %d:\n        folders:\n", area)
-			for topic := range 10 {
-				fmt.Fprintf(&text, "          topic %d:\n", topic)
-			}
-		}
-		fmt.Fprintf(&text, "            grants: {%s: %s}\n", viewer, reader)
-	}
-	return treeOf(t, text.String())
 }

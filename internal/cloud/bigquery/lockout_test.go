@@ -190,11 +190,6 @@ func (r *rig) findings(desired *schema.Tree) (found []string) {
 }
 
 func TestWhatCannotKeepAnOwnerIsReported(t *testing.T) {
-	withoutActor := func(text string) *schema.Tree {
-		tree := treeOf(t, text)
-		tree.Actor = ""
-		return tree
-	}
 	keepingOne := strings.NewReplacer("[group:a-", "[ann@example.com, group:a-", "[group:b-", "[ann@example.com, group:b-")
 	for name, test := range map[string]struct {
 		live    string
@@ -202,8 +197,8 @@ func TestWhatCannotKeepAnOwnerIsReported(t *testing.T) {
 		want    []string
 	}{
 		"the last owner goes":             {twoTeamFolders(ownedBy("a"), ""), treeOf(t, twoTeamFolders("", "")), []string{"warning lockout"}},
-		"nobody can stand in":             {beforeTrade, withoutActor(afterTrade), []string{"warning lockout", "blocked no-order"}},
-		"the same, with owners that stay": {keepingOne.Replace(beforeTrade), withoutActor(keepingOne.Replace(afterTrade)), []string{"warning lockout"}},
+		"nobody can stand in":             {beforeTrade, withoutActor(t, afterTrade), []string{"warning lockout", "blocked no-order"}},
+		"the same, with owners that stay": {keepingOne.Replace(beforeTrade), withoutActor(t, keepingOne.Replace(afterTrade)), []string{"warning lockout"}},
 	} {
 		if got := newRig(t, treeOf(t, test.live), sandbox.Options{}).findings(test.desired); !slices.Equal(got, test.want) {
 			t.Errorf("%s: the findings are %q, want %q", name, got, test.want)

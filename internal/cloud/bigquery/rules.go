@@ -25,12 +25,14 @@ func Rules() *schema.Rules {
 		Limits:  schema.Limits{Depth: 5, Folders: schema.Unlimited, Children: schema.Unlimited, Removals: 20},
 		Kinds: map[schema.Kind]schema.KindRules{
 			schema.TeamFolder: {
-				Parents:    []schema.Kind{schema.Organization},
-				Namespace:  "team folders",
-				IsLevel:    true,
-				NeedsOwner: true,
-				Creatable:  true,
-				Unlisted:   schema.KeepUntilDestroyed,
+				Parents:          []schema.Kind{schema.Organization},
+				Namespace:        "team folders",
+				IsLevel:          true,
+				NeedsOwner:       true,
+				Creatable:        true,
+				Unlisted:         schema.KeepUntilDestroyed,
+				CreatorRole:      creatorRole,
+				VoidsCreatorRole: true,
 			},
 			schema.UserFolder: {
 				Parents:         []schema.Kind{schema.Organization},
@@ -44,6 +46,7 @@ func Rules() *schema.Rules {
 				Creatable:      true,
 				Movable:        true,
 				Unlisted:       schema.DeleteOnceEmpty,
+				CreatorRole:    creatorRole,
 				MovesPerMinute: folderMovesPerMinute,
 			},
 			schema.Asset: {
@@ -65,6 +68,8 @@ func Rules() *schema.Rules {
 		MoveSize:       100,
 		BusyMoves:      true,
 		AccessNote:     "Roles granted on the project or above it are outside this review.",
+		CreatorNote: "Google gives whoever creates it " + creatorRole + " on it, or the role that the project is set to give; " +
+			"the actor keeps that role, and anyone else gives it up as the apply ends",
 	}
 }
 

@@ -124,6 +124,16 @@ func effect(step reconcile.Step) string {
 	return fmt.Sprintf("%d %v %q", step.Number, step.DependsOn, fields)
 }
 
+// writes returns the effects of steps without their order.
+func writes(steps []reconcile.Step) []string {
+	effects := make([]string, len(steps))
+	for i, step := range steps {
+		effects[i] = effect(reconcile.Step{Change: step.Change})
+	}
+	slices.Sort(effects)
+	return effects
+}
+
 // Resume returns the saved plan, ready to apply, given a fresh plan of f.Tree.
 // If the live state has changed in a way that bears on it, the error says how.
 // If grants have expired since, and that is all, it returns the fresh plan.
@@ -156,6 +166,11 @@ func (f *File) resume(fresh *reconcile.Plan) (*reconcile.Plan, error) {
 		plan := *fresh
 		plan.Steps, plan.Interruptions = f.doc.Steps, f.doc.Interruptions
 		return &plan, nil
+	}
+	// What has changed does not bear on the steps, but another release has ordered
+	// them. Only the fresh order is known to be safe for the state as it is now.
+	if sameDigest && slices.Equal(writes(fresh.Steps), writes(f.doc.Steps)) && len(fresh.Interruptions) <= len(f.doc.Interruptions) {
+		return fresh, nil
 	}
 	if len(differences) == 0 {
 		differences = []string{"the same tree now asks for other changes"}
