@@ -80,7 +80,8 @@ equal to a YAML tree in git. It needs no state file.
 For Cockroach, credentials come from COCKROACH_API_KEY, COCKROACH_API_JWT or, in
 GitHub Actions, COCKROACH_OIDC_AUDIENCE. For BigQuery they come from
 GOOGLE_OAUTH_ACCESS_TOKEN, or else Google's default credentials.`,
-		Example: `  orgtree import --actor serviceAccount:orgtree > orgtree.yaml
+		Example: `  orgtree doctor --actor serviceAccount:orgtree
+  orgtree import --actor serviceAccount:orgtree > orgtree.yaml
   orgtree plan
   orgtree apply`,
 		Version:           version,
@@ -111,6 +112,8 @@ GOOGLE_OAUTH_ACCESS_TOKEN, or else Google's default credentials.`,
 		a.driftCommand(),
 		a.importCommand(),
 		a.accessCommand(),
+		a.costCommand(),
+		a.doctorCommand(),
 		a.githubCommand(),
 		a.sandboxCommand(),
 		a.schemaCommand(),

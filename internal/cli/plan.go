@@ -32,6 +32,7 @@ func (a *app) planCommand() *cobra.Command {
 		out      = cmd.Flags().String("out", "", "save the plan to `FILE`, for apply")
 		base     = cmd.Flags().String("base", "", "mark the steps that the tree at this git `REV` already asked for as drift")
 		offline  = cmd.Flags().Bool("offline", false, "compare with the tree at --base (default HEAD) instead of the live service")
+		cost     = cmd.Flags().Bool("cost", false, "price each move and deleted cluster from the latest finalized invoice")
 		detailed = cmd.Flags().Bool("detailed-exitcode", false, "exit with status 2 if there are steps")
 	)
 	allowRemovalsFlag(cmd)
@@ -50,6 +51,9 @@ func (a *app) planCommand() *cobra.Command {
 		}
 		if err != nil {
 			return err
+		}
+		if *cost {
+			a.price(cmd.Context(), plan)
 		}
 		if err := a.showPlan(plan, *format); err != nil {
 			return err

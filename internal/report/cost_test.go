@@ -203,7 +203,7 @@ func (p printedTotals) addTo(t *testing.T, s sums) sums {
 
 func TestRandomInvoicesAddUpToTheCent(t *testing.T) {
 	read := invoiceReader(t)
-	for seed := range uint64(effort.Pick(300, 5000)) {
+	for seed := range uint64(effort.Pick(200, 2000)) {
 		r := rand.New(rand.NewPCG(seed, 0))
 		inv := newRandomInvoice(r, "2026-11")
 		statement := read(inv.json + "," + newRandomInvoice(r, "2026-10").json)

@@ -37,9 +37,10 @@ func checkLive(tree *schema.Tree, live *schema.Live) (checks []doctor.Check) {
 	for path, n := range live.Root.All() {
 		ref := schema.Ref{Kind: n.Kind, Path: path}
 		for _, grant := range n.Grants {
-			isListed := func(role schema.Role) bool { return role.Name == grant.Role }
-			if _, seen := unknown[grant.Role]; !seen && !slices.ContainsFunc(tree.Rules.Roles, isListed) && len(tree.Rules.Role(grant.Role).Scopes) == 0 {
-				unknown[grant.Role] = ref
+			role := tree.Rules.Role(grant.Role)
+			isCustom := len(role.Scopes) > 0 // which a tree can grant, whatever it allows
+			if _, seen := unknown[role.Name]; role.Unknown && !isCustom && !seen && !tree.Ignore.HasRole(role.Name) {
+				unknown[role.Name] = ref
 			}
 		}
 		if strings.HasPrefix(n.Name, doctor.ScratchPrefix) {

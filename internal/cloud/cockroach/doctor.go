@@ -19,7 +19,7 @@ var _ capability.Doctor = (*Backend)(nil)
 
 // Examine implements [capability.Doctor].
 func (b *Backend) Examine(ctx context.Context, desired *schema.Tree) []doctor.Check {
-	org, err := b.api.organization(ctx)
+	org, err := b.expectOrganization(ctx, desired.Organization)
 	if err != nil {
 		return []doctor.Check{doctor.Problem.Check("Credential", "%v", err)}
 	}

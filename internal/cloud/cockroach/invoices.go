@@ -59,8 +59,10 @@ var _ capability.Billing = (*Backend)(nil)
 // Statement implements [capability.Billing]. It takes one call, one more to
 // check the organization, and one more if an invoice leaves a folder unnamed.
 func (b *Backend) Statement(ctx context.Context, organization string, month billing.Month) (billing.Statement, error) {
-	if err := b.checkOrganization(ctx, organization); err != nil {
-		return billing.Statement{}, err
+	if organization != "" {
+		if _, err := b.expectOrganization(ctx, organization); err != nil {
+			return billing.Statement{}, err
+		}
 	}
 	var since time.Time
 	if month != "" {
@@ -88,19 +90,14 @@ func (b *Backend) Statement(ctx context.Context, organization string, month bill
 	return billing.Statement{Invoice: *current, Previous: previous}, err
 }
 
-func (b *Backend) checkOrganization(ctx context.Context, want string) error {
-	if want == "" {
-		return nil
-	}
+// expectOrganization returns the key's organization, which must have the given
+// label or id unless that is empty.
+func (b *Backend) expectOrganization(ctx context.Context, want string) (organization, error) {
 	org, err := b.api.organization(ctx)
-	if err == nil && !org.is(want) {
+	if err == nil && want != "" && !strings.EqualFold(want, org.ID) && !strings.EqualFold(want, org.Label) {
 		err = fmt.Errorf("the tree is for organization %q, but the key belongs to %q; use that organization's key", want, org.Label)
 	}
-	return err
-}
-
-func (org organization) is(labelOrID string) bool {
-	return strings.EqualFold(labelOrID, org.ID) || strings.EqualFold(labelOrID, org.Label)
+	return org, err
 }
 
 func (inv invoice) month() billing.Month { return billing.MonthOf(inv.Start) }
