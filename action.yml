@@ -9,7 +9,7 @@ branding:
 # give the job id-token: write. See docs/action.md.
 inputs:
   mode:
-    description: plan, apply or drift. By default the event decides.
+    description: plan, apply, drift or expire. By default the event decides between the first three.
     default: ""
   file:
     description: The tree file, or several, one a line, or a glob such as org/*/orgtree.yaml.

@@ -100,7 +100,7 @@ func (a *app) applyExpired(ctx context.Context, tree *schema.Tree) error {
 	if err != nil {
 		return err
 	}
-	a.out.Expiry(plan)
+	a.out.Plan(plan)
 	return a.apply(ctx, backend, plan)
 }
 

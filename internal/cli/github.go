@@ -13,12 +13,12 @@ import (
 
 func (a *app) githubCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "github [plan|apply|drift]",
+		Use:   "github [plan|apply|drift|expire]",
 		Short: "Run as the GitHub Action: comment plans, apply what was reviewed, report drift",
 		Long: `This is the Action's entry. It reads the runner's GITHUB_* variables, and the
 token from GITHUB_TOKEN. Unless a mode is given, the event decides: a push to the
 default branch applies, as does a manual run with --digest; a schedule looks for
-drift; anything else plans.`,
+drift; anything else plans. The mode expire is apply --expired for the default branch.`,
 		Example: `  orgtree github -f org/orgtree.yaml
   orgtree github apply --digest 3e6905b88b4e4f3f9569579ebb43ce65`,
 		Args: cobra.MaximumNArgs(1),
@@ -29,6 +29,7 @@ drift; anything else plans.`,
 		Getenv:    os.Getenv,
 		Log:       a.out.Out,
 		Sleep:     transport.Sleep,
+		Clock:     a.clock,
 	}
 	for _, mode := range github.Modes {
 		cmd.ValidArgs = append(cmd.ValidArgs, string(mode))

@@ -19,7 +19,7 @@ func (s *step) apply(ctx context.Context) error {
 		for _, r := range s.runs {
 			r.logHeading()
 			a := r.begin(ctx)
-			if a.plan != nil && a.plan.HasDigest(s.Digest) {
+			if a.plan != nil && review.HadDigest(&a.plan.Diff, s.Digest) {
 				s.log.Print("The digest is this tree's, so no other is applied.")
 				s.runs = []*run{r}
 				return r.fail(a.finish(ctx))
@@ -133,7 +133,7 @@ func (e refusal) Error() string { return e.message }
 // approve returns a [refusal] unless the step's digest, or else the reviews,
 // cover the whole plan.
 func (a *attempt) approve() error {
-	if a.plan.HasDigest(a.Digest) {
+	if a.Digest != "" && review.HadDigest(&a.plan.Diff, a.Digest) {
 		return nil
 	}
 	excess := a.reviews.excess(&a.plan.Diff)

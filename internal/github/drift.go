@@ -80,7 +80,7 @@ func (r *run) survey(ctx context.Context, tree *schema.Tree) (*survey, error) {
 	var patch string
 	s.found, s.render = len(found.Differences) > 0, func(m report.Markdown) string { return m.Drift(found, patch) }
 	if s.found {
-		if patch, err = r.acceptingPatch(tree, live); err != nil {
+		if patch, err = r.acceptingPatch(tree, live, found); err != nil {
 			found.Plan.Report(schema.CodeCannotAccept.Warning(schema.Position{}, "import --update cannot accept this drift: %v", err))
 		}
 	}
@@ -107,7 +107,7 @@ func identify(found *drift.Report) string {
 // listed cluster was deleted. That is drift if editing the tree can accept it,
 // and otherwise a mistake such as the wrong organization's key.
 func (r *run) surveyIrreversible(s *survey, tree *schema.Tree, live *schema.Live, misfits schema.Diagnostics) (*survey, error) {
-	patch, err := r.acceptingPatch(tree, live)
+	patch, err := r.acceptingPatch(tree, live, s.report)
 	if err != nil || patch == "" {
 		return nil, misfits
 	}
@@ -119,8 +119,9 @@ func (r *run) surveyIrreversible(s *survey, tree *schema.Tree, live *schema.Live
 	return s, nil
 }
 
-// acceptingPatch returns what import --update would do to the tree's files.
-func (r *run) acceptingPatch(tree *schema.Tree, live *schema.Live) (string, error) {
+// acceptingPatch returns what import --update would do to the tree's files. What
+// that would mean for the rules becomes warnings in found, unless found is nil.
+func (r *run) acceptingPatch(tree *schema.Tree, live *schema.Live, found *drift.Report) (string, error) {
 	root, err := os.OpenRoot(filepath.Dir(r.file))
 	if err != nil {
 		return "", err
@@ -129,6 +130,13 @@ func (r *run) acceptingPatch(tree *schema.Tree, live *schema.Live) (string, erro
 	updated, err := adopt.Update(root.FS(), tree, live)
 	if err != nil {
 		return "", err
+	}
+	if found != nil && len(updated) > 0 {
+		consequences, err := adopt.Consequences(root.FS(), updated, tree, live)
+		if err != nil {
+			return "", err
+		}
+		found.Plan.Report(consequences...)
 	}
 	var patch strings.Builder
 	for _, name := range slices.Sorted(maps.Keys(updated)) {

@@ -1,5 +1,6 @@
 // Package github is the GitHub Action: a plan comment on each pull request, an
-// apply of what was reviewed once it is merged, and an issue for drift.
+// apply of what was reviewed once it is merged, an issue for drift, and the
+// revocation of grants that have expired.
 package github
 
 import (
@@ -26,10 +27,12 @@ const (
 	Plan  Mode = "plan"
 	Apply Mode = "apply"
 	Drift Mode = "drift"
+	// Expire is never chosen by the event.
+	Expire Mode = "expire"
 )
 
 // Modes lists them all.
-var Modes = []Mode{Plan, Apply, Drift}
+var Modes = []Mode{Plan, Apply, Drift, Expire}
 
 // Config is what a step needs besides the runner's variables.
 type Config struct {
@@ -54,6 +57,8 @@ type Config struct {
 	Log       io.Writer
 	// Sleep waits for GitHub to catch up with a merge.
 	Sleep func(context.Context, time.Duration) error
+	// Clock is that of every tree: see [schema.Tree]. Only tests set it.
+	Clock func() time.Time
 }
 
 // A step is one use of the Action in a job. It has a [run] for each tree.
@@ -86,6 +91,8 @@ func Run(ctx context.Context, cfg Config) error {
 		err = s.apply(ctx)
 	case Drift:
 		err = s.each(ctx, (*run).drift)
+	case Expire:
+		err = s.each(ctx, (*run).expire)
 	}
 	return errors.Join(err, s.fail(s.setOutputs()))
 }
@@ -93,7 +100,7 @@ func Run(ctx context.Context, cfg Config) error {
 // prepare settles the mode, and finds the trees.
 func (s *step) prepare(ctx context.Context) error {
 	s.Digest = strings.TrimSpace(s.Digest) // it is pasted into a form
-	mustApply := s.Mode == Apply || s.Digest != ""
+	mustApply := s.Mode == Apply || s.Mode == Expire || s.Digest != ""
 	s.Mode = cmp.Or(s.Mode, s.modeOfEvent())
 	if err := s.checkMode(); err != nil {
 		return err
@@ -114,7 +121,7 @@ func (s *step) prepare(ctx context.Context) error {
 	if err := s.job.SetOutputs(map[string]string{"applied": "false"}); err != nil {
 		return err
 	}
-	if s.Mode == Apply {
+	if s.Mode == Apply || s.Mode == Expire {
 		switch branch, onIt, err := s.defaultBranch(ctx); {
 		case err != nil:
 			return err
@@ -149,6 +156,8 @@ func (s *step) checkMode() error {
 		return errors.New("pull_request_target would hand the key to a fork's files; use pull_request, which gives forks an offline plan")
 	case mode == Apply && event != "push" && event != "workflow_dispatch":
 		return fmt.Errorf("apply runs on push and workflow_dispatch, not on %s", event)
+	case mode == Expire && event != "schedule" && event != "workflow_dispatch":
+		return fmt.Errorf("expire runs on schedule and workflow_dispatch, not on %s", event)
 	case s.Digest != "" && (mode != Apply || event != "workflow_dispatch"):
 		return errors.New("a digest is for an apply that someone starts by hand, with workflow_dispatch")
 	case s.Offline && mode != Plan:

@@ -22,6 +22,9 @@ func (r *run) version(rev string) (*gitrepo.Version, error) {
 	version, err := r.history.Version(rev, cloud.Rules()...)
 	if err == nil {
 		r.versions[rev] = version
+		if version.Tree != nil {
+			version.Tree.Clock = r.Clock
+		}
 	}
 	return version, err
 }

@@ -179,7 +179,7 @@ func (j *job) passes() outcome {
 	if o.err != nil {
 		j.Fatalf("the job failed: %v\n%s", o.err, o.log)
 	}
-	if j.env["GITHUB_EVENT_NAME"] != "push" && j.Digest == "" && j.Mode != github.Apply && o.writes > 0 {
+	if j.env["GITHUB_EVENT_NAME"] != "push" && j.Digest == "" && j.Mode != github.Apply && j.Mode != github.Expire && o.writes > 0 {
 		j.Fatalf("a job that must only read made %d writes", o.writes)
 	}
 	return o

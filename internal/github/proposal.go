@@ -1,6 +1,7 @@
 package github
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -92,7 +93,7 @@ func (r *run) propose(ctx context.Context) (*proposal, error) {
 	base, compared, baseErr := r.loadBase()
 	if r.Offline || r.isUntrusted() {
 		if baseErr != nil {
-			return nil, baseError{baseErr}
+			return nil, cmp.Or[error](workflow.CheckRules(head), baseError{baseErr})
 		}
 		r.log.Print("Offline plan: the tree against its base revision. The live service is not read.")
 		plan, err := workflow.Offline(head, base)
@@ -114,6 +115,8 @@ func (r *run) propose(ctx context.Context) (*proposal, error) {
 	if baseErr == nil {
 		p.compareWithBase(base)
 		baseErr = r.markOrigins(ctx, plan, base)
+	} else if !errors.Is(baseErr, errNoBase) && r.job.Pull != nil {
+		plan.Report(schema.CodeNoBase.Warning(schema.Position{}, "the base revision cannot be read, so any edit to rules or dates is not shown; look for one in the files"))
 	}
 	if baseErr != nil && !errors.Is(baseErr, errNoBase) && len(plan.Steps) > 0 {
 		plan.Report(schema.CodeNoBase.Warning(schema.Position{}, "some steps may undo drift rather than come from this change, and the base revision cannot tell which: %v", baseErr))

@@ -37,7 +37,13 @@ type run struct {
 
 func (s *step) newRun(file string, remote gitrepo.Store) *run {
 	r := &run{step: s, file: file, path: filepath.ToSlash(filepath.Clean(file)), versions: map[string]*gitrepo.Version{}}
-	r.onDisk = sync.OnceValues(func() (*schema.Tree, error) { return s.Load(file) })
+	r.onDisk = sync.OnceValues(func() (*schema.Tree, error) {
+		tree, err := s.Load(file)
+		if err == nil {
+			tree.Clock = s.Clock
+		}
+		return tree, err
+	})
 	if r.history, r.noHistory = gitrepo.Open(file, remote); r.history != nil {
 		r.path = r.history.Path
 	}

@@ -89,9 +89,9 @@ func endingText(e drift.Ending) string {
 	return withEnd(fmt.Sprintf("%s holds %s on %s", e.Principal, e.Role, place(e.Path)), e.Until)
 }
 
-// Expiry writes a plan that only revokes expired grants. It says nothing of
+// expiry writes a plan that only revokes expired grants. It says nothing of
 // whether the live state matches the tree, as such a plan does not look.
-func (t Terminal) Expiry(plan *reconcile.Plan) {
+func (t Terminal) expiry(plan *reconcile.Plan) {
 	steps := shownSteps(plan)
 	for _, step := range steps {
 		t.step(step, len(steps))
@@ -106,7 +106,7 @@ func (t Terminal) Expiry(plan *reconcile.Plan) {
 	}
 }
 
-// Expired tells of a [Terminal.Expiry] plan that is applied and confirmed.
+// Expired tells of a plan that only revokes expired grants, once it is applied and confirmed.
 func (t Terminal) Expired(result reconcile.Result) {
 	t.linef(bold, "Revoked %s. Nothing else was changed.", count(len(result.Done), "expired grant"))
 }

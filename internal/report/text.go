@@ -14,6 +14,10 @@ import (
 // Plan writes the steps, then what follows from them, and the verdict last,
 // where the eye rests.
 func (t Terminal) Plan(plan *reconcile.Plan) {
+	if plan.OnlyExpired {
+		t.expiry(plan)
+		return
+	}
 	verdict := "No changes. The live state matches the tree."
 	if plan.Offline {
 		t.linef(yellow, "Offline plan: the tree is compared with its base revision, not with the live service.")
