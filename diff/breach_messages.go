@@ -159,8 +159,7 @@ func (c *comparison) reportDoubts(doubts []verdict) {
 		default:
 			continue
 		}
-		f.Object, f.Role, f.Principal = v.Objects[0].Ref(), v.Right.Role, who
-		c.Report(f)
+		c.Report(f.About(v.Objects[0].Ref()).Of(v.Right))
 	}
 	for _, rule := range rules {
 		slices.Sort(nameless[rule])

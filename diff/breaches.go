@@ -204,7 +204,7 @@ func (c *comparison) endOf(o *Object, right Right) (until schema.Until, canEnd b
 	if grant, ok := c.writtenGrant(o, right); ok {
 		return grant.Until, true
 	}
-	return "", right.Condition == "" && !c.exempt[right.Principal]
+	return "", right.Condition == "" && !c.exempt[right.Principal] && !c.Desired.Ignore.HasRole(right.Role)
 }
 
 // valuesOf judges a listed cluster by what the files write, and by its live

@@ -95,8 +95,7 @@ func (c *comparison) warnOfDatesWithoutEffect(o *Object) {
 		if grant.Until != "" && (c.exempt[right.Principal] || grant.Until.IsPast(c.Time)) {
 			f := schema.CodeNeverEnds.Warning(grant.Pos, "%s of %s on %s does not end with its date, %s, as orgtree never revokes it; take the date off, or revoke the grant by hand",
 				right.Role, right.Principal, o.Ref().Describe(), grant.Until)
-			f.Object, f.Role, f.Principal = o.Ref(), right.Role, right.Principal
-			c.Report(f)
+			c.Report(f.About(o.Ref()).Of(right))
 		}
 	}
 }

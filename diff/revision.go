@@ -181,7 +181,6 @@ func (r revision) reportDates(old, o *Object) {
 		default:
 			f = schema.CodeGrantExtended.Warning(is.Pos, "%s is extended from %s to %s", grant, was.Until, is.Until)
 		}
-		f.Object, f.Role, f.Principal = o.Ref(), right.Role, right.Principal
-		r.Report(f)
+		r.Report(f.About(o.Ref()).Of(right))
 	}
 }

@@ -178,20 +178,31 @@ func (s *search[Object]) judgeEnd(r binding[Object], o Object, right schema.Righ
 }
 
 func (s *search[Object]) judgeSettings(cluster Object, rules []binding[Object]) {
+	// Many rules ask about the same few settings.
+	type setting struct {
+		key, part string
+		values    []string
+		isSet     bool
+	}
+	known := make([]setting, 0, 8)
 	for _, r := range rules {
 		for _, required := range r.Require {
+			i := slices.IndexFunc(known, func(s setting) bool { return s.key == required.Key && s.part == required.Part })
+			if i < 0 {
+				values, isSet := s.Values(cluster, required)
+				i, known = len(known), append(known, setting{required.Key, required.Part, values, isSet})
+			}
 			add := func(value string, isUnset bool) {
 				s.found = append(s.found, Breach[Object]{
 					Rule: r.TreeRule, Clause: Require, Owner: r.owner, Source: cluster, Objects: []Object{cluster},
 					Requirement: required, Value: value, IsUnset: isUnset,
 				})
 			}
-			values, isSet := s.Values(cluster, required)
-			if !isSet {
+			if !known[i].isSet {
 				add("", true)
 				continue
 			}
-			for _, value := range values {
+			for _, value := range known[i].values {
 				if !required.Allows(value) {
 					add(value, false)
 				}

@@ -7,14 +7,17 @@ import "strings"
 
 // Match reports whether pattern matches the whole of text. Case matters.
 func Match(pattern, text string) bool {
-	parts := strings.Split(pattern, "*")
-	if len(parts) == 1 {
-		return pattern == text
+	part, pattern, hasStar := strings.Cut(pattern, "*")
+	if !hasStar {
+		return part == text
 	}
-	rest, ok := strings.CutPrefix(text, parts[0])
-	// Taking each middle part as early as possible leaves the most room for the others.
-	for i := 1; ok && i < len(parts)-1; i++ {
-		_, rest, ok = strings.Cut(rest, parts[i])
+	rest, ok := strings.CutPrefix(text, part)
+	for ok {
+		if part, pattern, hasStar = strings.Cut(pattern, "*"); !hasStar {
+			return strings.HasSuffix(rest, part)
+		}
+		// Taking each middle part as early as possible leaves the most room for the others.
+		_, rest, ok = strings.Cut(rest, part)
 	}
-	return ok && strings.HasSuffix(rest, parts[len(parts)-1])
+	return false
 }

@@ -42,11 +42,14 @@ func BenchmarkRules(b *testing.B) {
 }
 
 // addRules gives each rule a pattern of its own, so that none is answered by another's work.
+// With rules or without, every cluster writes the settings that they require.
 func addRules(tree *schema.Tree, all, atTop int) {
 	var folders []*schema.Node
 	for _, n := range tree.Root.All() {
 		if n.Kind == schema.Folder {
 			folders = append(folders, n)
+		} else if n.Kind == schema.Cluster {
+			n.Settings.Cloud, n.Settings.Regions = "GCP", []schema.Region{{Name: "us-central1"}}
 		}
 	}
 	for i := range all {
