@@ -23,6 +23,8 @@ type ReadOptions struct {
 	// FoldersOnly leaves the assets out of a reading of everything. No plan can
 	// rest on such a reading, in which every folder looks empty.
 	FoldersOnly bool
+	// Settings are keys of separate settings, to read for every cluster that can have them.
+	Settings []string
 }
 
 // A Reader is a backend that takes [ReadOptions].

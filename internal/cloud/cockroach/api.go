@@ -15,6 +15,10 @@ const (
 	routeClusters         = "/api/v1/clusters"
 	routeCluster          = "/api/v1/clusters/{}"
 	routeVirtualCluster   = "/api/v1/virtual-cluster-workspaces/{}/clusters/{}"
+	routeAllowlist        = "/api/v1/clusters/{}/networking/allowlist"
+	routeAllowlistEntry   = "/api/v1/clusters/{}/networking/allowlist/{}/{}"
+	routeBackups          = "/api/v1/clusters/{}/backups-config"
+	routeWindow           = "/api/v1/clusters/{}/maintenance-window"
 	routeRoles            = "/api/v1/roles"
 	routeRolesOf          = "/api/v1/roles/{}"
 	routeRole             = "/api/v1/roles/{}/{}/{}/{}"
@@ -106,6 +110,49 @@ func (c client) updateVirtualCluster(ctx context.Context, workspaceID, id string
 
 func (c client) deleteCluster(ctx context.Context, id string) (cluster, error) {
 	return call[cluster](ctx, c, newRequest(http.MethodDelete, routeCluster, id))
+}
+
+func (c client) allowlist(ctx context.Context, id string) ([]allowlistEntry, error) {
+	return list(ctx, c, get(routeAllowlist, id), func(p allowlistPage) []allowlistEntry { return p.Entries })
+}
+
+func (c client) addEntry(ctx context.Context, id string, e allowlistEntry) (allowlistEntry, error) {
+	return send[allowlistEntry](ctx, c, newRequest(http.MethodPost, routeAllowlist, id), e)
+}
+
+func (c client) editEntry(ctx context.Context, id string, e allowlistEntry) (allowlistEntry, error) {
+	return send[allowlistEntry](ctx, c, newRequest(http.MethodPatch, routeAllowlistEntry, e.pathArgs(id)...), e.entryFields)
+}
+
+func (c client) deleteEntry(ctx context.Context, id string, e allowlistEntry) error {
+	_, err := call[struct{}](ctx, c, newRequest(http.MethodDelete, routeAllowlistEntry, e.pathArgs(id)...))
+	return err
+}
+
+func (c client) backups(ctx context.Context, id string) (backupConfig, error) {
+	r := get(routeBackups, id)
+	config, err := call[backupConfig](ctx, c, r)
+	if err == nil && config.Enabled == nil {
+		err = r.malformed("it does not say whether backups are enabled")
+	}
+	return config, err
+}
+
+func (c client) updateBackups(ctx context.Context, id string, config backupConfig) (backupConfig, error) {
+	return send[backupConfig](ctx, c, newRequest(http.MethodPatch, routeBackups, id), config)
+}
+
+func (c client) window(ctx context.Context, id string) (maintenanceWindow, error) {
+	return call[maintenanceWindow](ctx, c, get(routeWindow, id))
+}
+
+func (c client) setWindow(ctx context.Context, id string, w maintenanceWindow) (maintenanceWindow, error) {
+	return send[maintenanceWindow](ctx, c, newRequest(http.MethodPut, routeWindow, id), w)
+}
+
+func (c client) deleteWindow(ctx context.Context, id string) error {
+	_, err := call[struct{}](ctx, c, newRequest(http.MethodDelete, routeWindow, id))
+	return err
 }
 
 func (c client) roles(ctx context.Context) ([]rolePage, error) {

@@ -1,6 +1,7 @@
 package cockroach
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -81,6 +82,14 @@ func (h history) newest(test func(event) bool) capability.Author {
 }
 
 func (h history) authorOf(change diff.Change) capability.Author {
+	switch written := cmp.Or(change.Settings, &schema.Settings{}); {
+	case change.Entry != nil:
+		return h.authorOfEntry(change)
+	case written.Backups != nil:
+		return h.authorOfBackups(change)
+	case written.MaintenanceWindow != nil:
+		return h.authorOfWindow(change)
+	}
 	kind := resourceTypes[change.Kind]
 	switch change.Action {
 	case schema.ActionGrant:
@@ -143,6 +152,11 @@ func (h history) authorOfUpdate(change diff.Change) capability.Author {
 		}
 		authors = append(authors, h.authorOfField(update.To, append([]string{fieldName(update.Key)}, clusterSettings[update.Key].sentAs...)...))
 	}
+	return soleAuthor(authors)
+}
+
+// soleAuthor returns the latest of authors if they are all one person, and otherwise nobody.
+func soleAuthor(authors []capability.Author) capability.Author {
 	if len(authors) == 0 || slices.ContainsFunc(authors, func(a capability.Author) bool { return a.Principal != authors[0].Principal }) {
 		return capability.Author{}
 	}

@@ -114,6 +114,12 @@ func (b *Backend) Do(ctx context.Context, step reconcile.Step) (id string, err e
 		return b.createCluster(ctx, step)
 	case cluster && action == schema.ActionMove:
 		return "", b.moveCluster(ctx, step)
+	case cluster && step.Entry != nil:
+		return "", b.changeAllowlist(ctx, step)
+	case cluster && action == schema.ActionUpdate && settingsOf(step).Backups != nil:
+		return "", b.setBackups(ctx, step.ID, *step.Settings.Backups)
+	case cluster && action == schema.ActionUpdate && settingsOf(step).MaintenanceWindow != nil:
+		return "", b.setWindow(ctx, step.ID, *step.Settings.MaintenanceWindow)
 	case cluster && action == schema.ActionUpdate:
 		return "", b.updateCluster(ctx, step)
 	case cluster && action == schema.ActionDelete:

@@ -198,6 +198,7 @@ func traffic(t *testing.T) []exchange {
 	rigs = append(rigs, newVariantsRig(t), newMixedRig(t))
 	rigs[len(rigs)-2].converge(variantsPlaced)
 	rigs[len(rigs)-1].converge(oneCluster("vcpus: 8"))
+	rigs = append(rigs, newKeptRig(t))
 	start(agreed, sandbox.Options{NoSCIM: true}).read(agreed)
 	r := start(before, sandbox.Options{MaxPageSize: 2, SkipRoles: true})
 	r.faults.Set(faults.Fault{Mode: faults.LoseReply})

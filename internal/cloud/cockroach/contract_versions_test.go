@@ -43,6 +43,10 @@ var additions = map[string]addition{
 		required := &spec.Components.Schemas["Cluster"].Value.Required
 		return replace(required, slices.DeleteFunc(slices.Clone(*required), func(name string) bool { return name == "plan" }))
 	},
+	"a change to backups is logged": func(spec *openapi3.T) func() {
+		actions := &spec.Components.Schemas["AuditLogAction"].Value.Enum
+		return replace(actions, append(slices.Clone(*actions), "AUDIT_LOG_ACTION_UPDATE_BACKUP_CONFIGURATION"))
+	},
 	"the organization's resource id is empty": func(spec *openapi3.T) func() {
 		item := spec.Paths.Value(rolePath)
 		describe := func(operation *openapi3.Operation) func() {

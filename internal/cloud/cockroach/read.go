@@ -43,7 +43,8 @@ var withoutSCIM = []int{
 }
 
 // Read returns the whole organization, as [reconcile.Reader] describes. With
-// SCIM, and up to 500 of each thing, that takes seven calls.
+// SCIM, and up to 500 of each thing, that takes seven calls, and one more for
+// each separate setting that the tree writes.
 func (b *Backend) Read(ctx context.Context, desired *schema.Tree) (*schema.Live, error) {
 	return b.ReadWith(ctx, desired, capability.ReadOptions{})
 }
@@ -70,7 +71,11 @@ func (b *Backend) ReadWith(ctx context.Context, desired *schema.Tree, opts capab
 			b.workspaces.Store(c.ID, virtual.WorkspaceID)
 		}
 	}
-	return &schema.Live{Root: tree.root, Findings: tree.findings(l.clusters, desired), Accounts: dir.accounts(), Warnings: dir.warnings}, nil
+	unread, err := b.readSeparate(ctx, tree.separateReads(desired, opts.Settings), l.clusters)
+	if err != nil {
+		return nil, err
+	}
+	return &schema.Live{Root: tree.root, Findings: append(tree.findings(l.clusters, desired), unread...), Accounts: dir.accounts(), Warnings: dir.warnings}, nil
 }
 
 func (b *Backend) readLists(ctx context.Context) (*lists, error) {

@@ -46,6 +46,7 @@ func (settingsRules) Check(kind schema.Kind, desired schema.Settings) []schema.S
 	m.addIf(desired.Plan != "" && desired.Edition != "", "plan", "a cluster has a plan or an edition, not both; keep edition in a Continuum organization, and otherwise plan")
 	m.checkCIDR(desired.CIDRRange)
 	m.checkRegions(desired)
+	m.checkSeparate(desired)
 	if size := machineSize(desired.MachineType); size != 0 && desired.VCPUs != 0 {
 		m.addIf(size != desired.VCPUs, "machine_type", "%s has %d vCPUs, not %d; keep either machine_type or vcpus", desired.MachineType, size, desired.VCPUs)
 	}
@@ -67,10 +68,13 @@ func (settingsRules) CheckCreate(kind schema.Kind, desired schema.Settings) ([]s
 		m.addIf(desired.Edition != "" && desired.NetworkVisibility == public, "network_visibility", "a new MISSION_CRITICAL cluster is always private; remove network_visibility")
 		return nil, m
 	}
-	if desired.OpensIPAllowlist() {
+	switch {
+	case desired.OpensIPAllowlist():
 		return []string{"OPEN TO THE INTERNET: its IP allowlist will admit every address (0.0.0.0/0)"}, nil
+	case desired.Allowlist == nil:
+		return []string{"starts with an empty IP allowlist, so nothing can connect until you add an entry"}, nil
 	}
-	return []string{"starts with an empty IP allowlist, so nothing can connect until you add an entry"}, nil
+	return nil, nil
 }
 
 func missingAtCreation(s schema.Settings) []string {
@@ -104,9 +108,7 @@ func (settingsRules) CheckUpdate(kind schema.Kind, live, desired schema.Settings
 	plan := cmp.Or(planOf(desired), planOf(live))
 	switch {
 	case live.Variant != "":
-		for _, c := range desired.ChangesFrom(live) {
-			m.addIf(!clusterSettings[c.Key].instant, c.Key, "orgtree does not manage %s on a cluster of %s shape; remove it", c.Key, live.Variant)
-		}
+		m.checkVariant(live, desired)
 	case desired.Edition != "" && live.Edition == "":
 		m = mistakes{plans.refusal(schema.Settings{Plan: live.Plan, Edition: desired.Edition})}
 	case plan != planOf(live) && live.Edition != "":

@@ -46,6 +46,8 @@ var clusterSettings = map[string]settingRule{
 	"cidr_range":         {plans: []string{advanced}, cloud: "GCP", fixed: true},
 	"delete_protection":  {instant: true},
 	"labels":             {instant: true},
+	"backups":            {plans: []string{standard, advanced}},
+	"maintenance_window": {plans: []string{advanced}},
 }
 
 func writtenKeys(s schema.Settings) []string {

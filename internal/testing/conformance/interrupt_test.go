@@ -75,6 +75,10 @@ func forEachWrite(t *testing.T, check func(t *testing.T, p pair, write int)) {
 			everyWrite(t, loadPair(t, filepath.Join("..", "..", "..", "fixtures", name)))
 		})
 	}
+	t.Run("reach", func(t *testing.T) {
+		t.Parallel()
+		everyWrite(t, loadPair(t, reachPair))
+	})
 	for _, set := range ruleSets {
 		t.Run(set.name, func(t *testing.T) {
 			t.Parallel()

@@ -35,6 +35,8 @@ type cluster struct {
 	creatorID, version string
 	protected, failed  bool
 	backups            backups
+	allowlist          []allowlistEntry
+	window             window
 
 	createdAt, deletedAt time.Time
 	// downgradedAt is when it last went from STANDARD to BASIC.
@@ -65,18 +67,11 @@ type machine struct {
 	VCPUs int    `json:"num_virtual_cpus"`
 }
 
-type backups struct {
-	Enabled          bool `json:"enabled"`
-	FrequencyMinutes int  `json:"frequency_minutes"`
-	RetentionDays    int  `json:"retention_days"`
-}
-
 func newCluster(creatorID string, createdAt time.Time) *cluster {
 	return &cluster{
 		shape:     shape{regions: map[string]int{}},
 		creatorID: creatorID,
 		version:   "v25.4.1",
-		backups:   backups{true, 60, 30},
 		createdAt: createdAt,
 	}
 }
@@ -93,6 +88,14 @@ func (c *cluster) state() string {
 		return "LOCKED"
 	}
 	return "CREATED"
+}
+
+// checkIdle takes the strict view of what the vendor leaves open: a busy cluster takes no write.
+func (c *cluster) checkIdle() error {
+	if c.state() != "CREATED" {
+		return errLocked
+	}
+	return nil
 }
 
 func (s *shape) regionNames() []string { return slices.Sorted(maps.Keys(s.regions)) }
@@ -160,7 +163,8 @@ func (s *shape) setIOPS(requested int) {
 }
 
 func (c *cluster) settings() schema.Settings {
-	settings := schema.Settings{DeleteProtection: new(c.protected), Cloud: c.cloud, Variant: c.variant}
+	settings := schema.Settings{DeleteProtection: new(c.protected), Cloud: c.cloud, Variant: c.variant, Allowlist: c.describeAllowlist()}
+	c.describeUpkeep(&settings)
 	for _, name := range c.regionNames() {
 		settings.Regions = append(settings.Regions, schema.Region{Name: name, Nodes: c.regions[name]})
 	}

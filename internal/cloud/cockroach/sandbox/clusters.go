@@ -2,7 +2,6 @@ package sandbox
 
 import (
 	"cmp"
-	"encoding/json"
 	"reflect"
 	"time"
 
@@ -79,6 +78,10 @@ func (s *Server) createCluster(c *call) (clusterReply, error) {
 	if spec.Dedicated != nil && spec.Dedicated.Version != "" {
 		o.cluster.version = spec.Dedicated.Version + ".0"
 	}
+	o.cluster.backups = defaultBackups(shape.plan)
+	if spec.Serverless != nil && !valueOr(spec.Serverless.EmptyAllowlist, false) {
+		o.cluster.allowlist = []allowlistEntry{everyAddress}
+	}
 	o.cluster.failed = s.creations < s.opts.FailedCreations
 	s.creations++
 	s.add(o, parent)
@@ -129,6 +132,9 @@ func (s *Server) updateCluster(c *call) (clusterReply, error) {
 	}
 	if o.cluster.plan == standard && shape.plan == basic {
 		o.cluster.downgradedAt = time.Now()
+	}
+	if shape.plan != o.cluster.plan {
+		o.cluster.backups.FrequencyMinutes = defaultBackups(shape.plan).FrequencyMinutes
 	}
 	if protected != o.cluster.protected {
 		entry := s.record(c, "SET_DELETE_PROTECTION", auditPayload{})
@@ -184,25 +190,4 @@ func (s *Server) deleteCluster(c *call) (clusterReply, error) {
 	s.remove(o)
 	s.recordOn(c, "DELETE_CLUSTER", o)
 	return describeCluster(o), nil
-}
-
-func (s *Server) getBackups(c *call) (backups, error) {
-	o, err := s.target(c, schema.Cluster, clusterReaders...)
-	if err != nil {
-		return backups{}, err
-	}
-	return o.cluster.backups, nil
-}
-
-func (s *Server) updateBackups(c *call) (backups, error) {
-	o, err := s.target(c, schema.Cluster, clusterAdmin, clusterOperator)
-	if err != nil {
-		return backups{}, err
-	}
-	updated := o.cluster.backups
-	if err := json.Unmarshal(c.body, &updated); err != nil {
-		return backups{}, invalid("malformed request: %v", err)
-	}
-	o.cluster.backups = updated
-	return updated, nil
 }

@@ -20,9 +20,10 @@ func (s *Server) plant(seed *schema.Tree) error {
 		return errors.New("the sandbox's seed has no tree")
 	}
 	s.limits = schema.Limits{
-		Depth:    cmp.Or(seed.Limits.Depth, defaultDepth),
-		Folders:  cmp.Or(seed.Limits.Folders, defaultFolders),
-		Children: cmp.Or(seed.Limits.Children, schema.Unlimited),
+		Depth:     cmp.Or(seed.Limits.Depth, defaultDepth),
+		Folders:   cmp.Or(seed.Limits.Folders, defaultFolders),
+		Children:  cmp.Or(seed.Limits.Children, schema.Unlimited),
+		Allowlist: seed.Limits.Allowlist,
 	}
 	label, id := seed.Organization, seed.Root.ID
 	if parsed, err := uuid.Parse(label); err == nil {
@@ -142,6 +143,8 @@ func seedCluster(seed schema.Settings, continuum bool) *cluster {
 	if continuum {
 		c.edition = editions[c.plan]
 	}
+	c.allowlist = seedAllowlist(seed)
+	c.seedUpkeep(seed)
 
 	regions := seed.Regions
 	if len(regions) == 0 {
@@ -181,9 +184,9 @@ func seedCluster(seed schema.Settings, continuum bool) *cluster {
 func impliedPlan(seed schema.Settings, continuum bool) string {
 	hardware := cmp.Or(seed.MachineType, seed.NetworkVisibility, seed.CIDRRange) != "" || seed.StorageGiB+seed.DiskIOPS > 0
 	switch {
-	case hardware || seed.Edition == missionCritical || seed.Variant == host || slices.ContainsFunc(seed.Regions, func(r schema.Region) bool { return r.Nodes > 0 }):
+	case hardware || seed.MaintenanceWindow != nil || seed.Edition == missionCritical || seed.Variant == host || slices.ContainsFunc(seed.Regions, func(r schema.Region) bool { return r.Nodes > 0 }):
 		return advanced
-	case seed.VCPUs > 0 || seed.UpgradeType == manual || continuum:
+	case seed.VCPUs > 0 || seed.Backups != nil || seed.UpgradeType == manual || continuum:
 		return standard
 	}
 	return basic
