@@ -29,9 +29,9 @@ func TestPullRequestThatLeavesTheTreeAloneReviewsNothing(t *testing.T) {
 	w.origin.Commit(files{beta: "grants: 7\n"})
 	w.wantText("summary", w.onPull(w.open(files{"org/notes.txt": "\n"})).passes().summary, "Nothing to plan")
 
-	misspelt := w.onPull(w.open(files{"org/notes.txt": "\n"}))
-	misspelt.File = "org/orgtree.yml"
-	misspelt.refuses("orgtree.yml")
+	misnamed := w.onPull(w.open(files{"org/notes.txt": "\n"}))
+	with("org/orgtree.yml", misnamed).refuses("orgtree.yml")
+	with("org", misnamed).refuses("it is a folder")
 }
 
 func TestTreeThatAnEarlierStepWritesIsAlwaysPlanned(t *testing.T) {

@@ -47,9 +47,10 @@ func (r *run) isCommitted() bool {
 	if err != nil || isAbsent(head) {
 		return false
 	}
-	tree, _ := r.onDisk()
+	tree, err := r.onDisk()
 	if tree == nil || head.Tree == nil {
-		return tree == head.Tree
+		_, hasMistakes := errors.AsType[schema.Diagnostics](err) // and is not, say, a folder
+		return hasMistakes && head.Tree == nil
 	}
 	asWritten := *tree
 	asWritten.Limits.Removals = head.Tree.Limits.Removals // undoes allow-removals
