@@ -18,7 +18,8 @@ func (a *app) githubCommand() *cobra.Command {
 		Long: `This is the Action's entry. It reads the runner's GITHUB_* variables, and the
 token from GITHUB_TOKEN. Unless a mode is given, the event decides: a push to the
 default branch applies, as does a manual run with --digest; a schedule looks for
-drift; anything else plans. The mode expire is apply --expired for the default branch.`,
+drift; anything else plans. The mode expire is apply --expired for the default branch.
+Here --file may be a list of paths, or a glob.`,
 		Example: `  orgtree github -f org/orgtree.yaml
   orgtree github apply --digest 3e6905b88b4e4f3f9569579ebb43ce65`,
 		Args: cobra.MaximumNArgs(1),

@@ -75,15 +75,22 @@ func TestIssuesPatchAcceptsTheDrift(t *testing.T) {
 }
 
 func TestDriftThatNoApplyCanUndoGetsAnIssue(t *testing.T) {
-	forBothBackends(t, func(w *world) {
-		w.origin.Commit(files{beta: strings.NewReplacer("pay-db", "gone-db", "1f0c", "2f0c").Replace(w.leaf)})
-		j := w.onSchedule()
-		j.refuses("gone-db")
-		w.wantText("issue", w.only(0).Body, "An apply cannot undo", "+++ b/org/beta.yaml", "not To undo it")
-		if posts := j.refuses("gone-db").posts; len(posts) > 0 {
-			w.Errorf("the same drift again wrote %q", posts)
-		}
-	})
+	w := newWorld(t, cockroachDialect)
+	w.origin.Commit(files{beta: strings.ReplaceAll(w.leaf, "pay-db", "gone-db")})
+	j := w.onSchedule()
+	j.refuses("gone-db")
+	w.wantText("issue", w.only(0).Body, "An apply cannot undo", "+++ b/org/beta.yaml", "not To undo it")
+	if posts := j.refuses("gone-db").posts; len(posts) > 0 {
+		w.Errorf("the same drift again wrote %q", posts)
+	}
+}
+
+func TestDeletedAssetGetsAnIssueAndFailsNoJob(t *testing.T) {
+	w := newLongWorld(t, bigqueryDialect)
+	w.origin.Commit(files{beta: strings.NewReplacer("pay-db", "gone-db", "1f0c", "2f0c").Replace(w.leaf)})
+	w.wantIssue(w.onSchedule(), 1, "open")
+	w.wantText("issue", w.only(0).Body, "has been deleted", "+++ b/org/beta.yaml")
+	w.wantIssue(w.onSchedule(), 0, "open")
 }
 
 func TestWrongOrganizationIsNoDrift(t *testing.T) {
