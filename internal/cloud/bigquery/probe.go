@@ -18,8 +18,9 @@ import (
 func (b *Backend) Probe() doctor.Probe {
 	const refusedStep = "A step that relies on it will be refused"
 	return doctor.Probe{
-		Summary: "The probe creates a team folder with about 115 folders in it, grants roles on them to the caller alone, moves one to the " +
-			"caller's user folder, and deletes them all. That takes roles/dataform.admin, five of the region's folder moves, and a few minutes.",
+		Summary: "The probe creates a team folder with about 120 folders in it, grants roles on them to\n" +
+			"the caller alone, moves one to the caller's user folder, and deletes them all. That\n" +
+			"takes roles/dataform.admin, five of the region's folder moves, and a few minutes.",
 		TopKind: schema.TeamFolder,
 		BreaksRule: func(err error) bool {
 			return !isBusy(err) && slices.ContainsFunc([]codes.Code{codes.InvalidArgument, codes.FailedPrecondition, codes.AlreadyExists, codes.OutOfRange},

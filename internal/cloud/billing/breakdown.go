@@ -2,6 +2,7 @@ package billing
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/orgtree/orgtree/schema"
@@ -48,6 +49,9 @@ type Breakdown struct {
 // folder if that is empty.
 func Divide(s Statement, labelKey string) *Breakdown {
 	b, rows := divide(&s.Invoice, labelKey)
+	if groups := b.Clusters.Inside; len(groups) == 1 && groups[0].Kind == Unlabelled {
+		b.Warnings = append(slices.Clip(b.Warnings), fmt.Sprintf("no cluster on this invoice has the label %q, or is in a folder that has it; check the spelling", labelKey))
+	}
 	if s.Previous != nil {
 		var earlier map[rowKey]*Row
 		b.Previous, earlier = divide(s.Previous, labelKey)

@@ -15,7 +15,7 @@ import (
 // Probe implements [capability.Doctor].
 func (b *Backend) Probe() doctor.Probe {
 	return doctor.Probe{
-		Summary: "The probe creates a folder at the top with two more inside it, renames one, and deletes all three. That takes FOLDER_ADMIN.",
+		Summary: "The probe creates a folder at the top with two more inside it, renames one,\nand deletes all three. That takes FOLDER_ADMIN.",
 		TopKind: schema.Folder,
 		BreaksRule: func(err error) bool {
 			return hasStatus(err, http.StatusBadRequest, http.StatusConflict, http.StatusPreconditionFailed, http.StatusUnprocessableEntity)

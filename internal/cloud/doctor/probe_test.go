@@ -20,6 +20,7 @@ import (
 	"github.com/orgtree/orgtree/internal/cloud/doctor"
 	"github.com/orgtree/orgtree/internal/cloud/faults"
 	"github.com/orgtree/orgtree/internal/testing/effort"
+	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -69,13 +70,18 @@ func (l *lab) probe(ctx context.Context) (doubts []string, err error) {
 	return doubts, err
 }
 
-func (l *lab) run(ctx context.Context) (doubts []string, err error) {
+func (l *lab) connect() reconcile.Backend {
 	server := httptest.NewServer(l.network)
-	defer server.Close()
-	backend, err := (&cloud.Connector{Endpoint: server.URL, Rate: "0"}).Backend(ctx, l.seed)
+	l.t.Cleanup(server.Close)
+	backend, err := (&cloud.Connector{Endpoint: server.URL, Rate: "0"}).Backend(l.t.Context(), l.seed)
 	if err != nil {
 		l.t.Fatal(err)
 	}
+	return backend
+}
+
+func (l *lab) run(ctx context.Context) (doubts []string, err error) {
+	backend := l.connect()
 	err = backend.(capability.Doctor).Probe().Run(ctx, backend, func(check doctor.Check) {
 		if check.Grade != doctor.OK {
 			doubts = append(doubts, check.Topic+": "+check.Found)
@@ -132,6 +138,17 @@ func TestTheProbeTellsAWrongAssumptionFromOneThatItCouldNotTest(t *testing.T) {
 	l.answer("GET /api/v1/users", 400, "")
 	l.answer("GET /api/scim", 404, "")
 	l.wantDoubts("Unsettled: Sibling", "Wrong: An audit entry", "Wrong: An unknown email", "Unsettled: SCIM")
+}
+
+func TestABigQueryViewerIsToldThatItCannotApply(t *testing.T) {
+	l := newLab(t, "bigquery", bigquerysandbox.New, bigquerysandbox.Options{ProjectRoles: []string{"roles/dataform.viewer"}})
+	checks := l.connect().(capability.Doctor).Examine(t.Context(), l.seed)
+	if last := checks[len(checks)-1]; last.Grade != doctor.Note || !strings.Contains(last.Next, "roles/dataform.admin") {
+		t.Errorf("got %+v", checks)
+	}
+	if _, err := l.probe(t.Context()); err == nil || !strings.Contains(err.Error(), "could not create team folder") {
+		t.Errorf("got %v", err)
+	}
 }
 
 func isWrite(r *http.Request) bool {
