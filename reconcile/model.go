@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/internal/access"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -181,6 +182,8 @@ type model struct {
 	nodes  []*node // the root first
 	byRef  map[refKey]*node
 	rights rightTable
+	// people is nil if the members of no group are known.
+	people *access.People
 	// names has a list for each key, because a live state may already repeat a name.
 	names   map[nameKey][]*node
 	folders int
@@ -190,6 +193,7 @@ func newModel(d *diff.Diff) *model {
 	m := &model{
 		rules:  d.Desired.Rules,
 		limits: d.Desired.Limits,
+		people: peopleIn(d.Accounts),
 		byRef:  make(map[refKey]*node, len(d.Objects)),
 		rights: rightTable{rules: d.Desired.Rules, all: map[diff.Right]*right{}},
 		names:  make(map[nameKey][]*node, len(d.Objects)),

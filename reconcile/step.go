@@ -80,10 +80,13 @@ func (p *planner) grant(t *task) {
 }
 
 func (p *planner) revoke(t *task) {
-	n := t.node
+	n, successors := t.node, p.grantSuccessors(t)
 	s := p.begin(n, t.Change)
 	p.authorize(s, n)
 	p.recordRevocation(s, n, t.right)
+	for _, grant := range successors {
+		grant.node.awaitGrant(s, grant.right)
+	}
 	p.recordDisowning(s, t)
 	p.startInterruptions(s, exposedByRevoking(n, t.right))
 	n.now.rights = n.now.rights.without(t.right)
