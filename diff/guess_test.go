@@ -69,3 +69,14 @@ func TestGuessesAndAccess(t *testing.T) {
 			warning guess-moves-access 1:27 Two/Prod`,
 	}})
 }
+
+func TestAMovedFromKeepsItsFolderFromAnEntryThatWouldFindItInPlace(t *testing.T) {
+	tell(t, []story{{
+		name:    "whichever comes first in the tree",
+		live:    `folders: {Old: {folders: {Prod: }}, Spare: }`,
+		desired: `folders: {New: {moved_from: Old, folders: {Prod: {moved_from: Spare}}}, Retired: {moved_from: Old/Prod}}`,
+		want: `rename Old to New (matched by moved_from)
+			move Spare to New/Prod (matched by moved_from)
+			move Old/Prod to Retired (matched by moved_from)`,
+	}})
+}

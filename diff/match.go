@@ -111,7 +111,14 @@ func (c *comparison) matchByPlace(d *desiredNode) *liveNode {
 	d.visiting = true
 	defer func() { d.visiting = false }()
 
-	if here := available(c.matchByPlace(d.parent).childrenNamed(d.Name), d.Kind); len(here) > 0 {
+	atOwnPath := c.matchByPlace(d.parent).childrenNamed(d.Name)
+	for _, l := range atOwnPath {
+		// A folder that is only there because its parent moves may be due to leave.
+		for _, rival := range c.desired.foldersOnceAt[l.path] {
+			c.matchByPlace(rival)
+		}
+	}
+	if here := available(atOwnPath, d.Kind); len(here) > 0 {
 		c.claimOnly(d, here, "")
 		d.guess = d.parent.guess
 	} else if d.MovedFrom != "" {

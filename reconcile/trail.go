@@ -12,6 +12,10 @@ import (
 //
 // So an object with a moved_from leaves before its path changes. Where it
 // cannot, it gets its temporary name, which a later run finds without a path.
+//
+// A moved_from also counts only while nothing lives at the entry's own path. So
+// if the object's new parent holds a namesake, that one leaves, or gets its
+// temporary name, before the parent arrives at its own path.
 
 // noteTrails tells each folder which moved_from paths lead through it.
 func (m *model) noteTrails() {
@@ -29,6 +33,11 @@ func (m *model) noteTrails() {
 				above.trails = append(above.trails, n)
 			}
 		}
+		if namesake := m.namesake(n, n.goal.parent, n.After.Name); namesake != nil && namesake.isParkable() && !namesake.isPinned() {
+			for above := range start.chain(n.goal.parent) {
+				above.trails = append(above.trails, namesake)
+			}
+		}
 	}
 }
 
@@ -42,8 +51,8 @@ func (m *model) finalPaths() map[schema.Path]bool {
 	return paths
 }
 
-// needsTrail reports whether a later run would still need its moved_from to find n.
-func (n *node) needsTrail() bool { return !n.isFinished() && !reserved.Is(n.name) }
+// needsTrail reports whether a later run could still lose or mistake n.
+func (n *node) needsTrail() bool { return n.exists && !n.isFinished() && !reserved.Is(n.name) }
 
 // obstacleOfTrails holds n back while a moved_from that is still needed leads through it.
 func obstacleOfTrails(n *node) *obstacle {

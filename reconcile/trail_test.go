@@ -25,5 +25,12 @@ func TestAMovedFromIsNotCutOff(t *testing.T) {
 			3 create team folder Growth [2]
 			4 move folder TMP Marketing -> Growth [1 3]
 			5 rename folder Growth/TMP -> Prices [4]`,
+	}, {
+		name:    "a namesake in the new parent goes before that parent arrives",
+		live:    `folders: {One: {folders: {Team: {folders: {Prod: }}}}, Two: {folders: {Prod: }}}`,
+		desired: `folders: {One: , Two: , Team: {folders: {Prod: {moved_from: Two/Prod}}}}`,
+		want: `1 delete folder One/Team/Prod (not in the tree) []
+			2 move folder Team One -> (root) [1]
+			3 move folder Prod Two -> Team [1 2]`,
 	}})
 }
