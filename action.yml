@@ -26,6 +26,9 @@ inputs:
   offline:
     description: Plan against the base revision instead of the live service, so that no key is needed.
     default: "false"
+  cost:
+    description: In a plan, price each move and deleted cluster from the latest finalized invoice. Whoever can read the pull request sees the amounts.
+    default: "false"
   fail-on-drift:
     description: Fail the drift job if there is drift, as well as opening the issue.
     default: "false"
@@ -107,6 +110,7 @@ runs:
         INPUT_DIGEST: ${{ inputs.digest }}
         INPUT_ALLOW_REMOVALS: ${{ inputs.allow-removals }}
         INPUT_OFFLINE: ${{ inputs.offline }}
+        INPUT_COST: ${{ inputs.cost }}
         INPUT_FAIL_ON_DRIFT: ${{ inputs.fail-on-drift }}
         INPUT_AUTHOR: ${{ inputs.author }}
       # With exec, the signal that cancels the job reaches orgtree, which then
@@ -117,6 +121,7 @@ runs:
           --digest="$INPUT_DIGEST" \
           --author="$INPUT_AUTHOR" \
           --offline="${INPUT_OFFLINE:-false}" \
+          --cost="${INPUT_COST:-false}" \
           --fail-on-drift="${INPUT_FAIL_ON_DRIFT:-false}" \
           ${INPUT_ALLOW_REMOVALS:+"--allow-removals=$INPUT_ALLOW_REMOVALS"} \
           -- ${INPUT_MODE:+"$INPUT_MODE"}

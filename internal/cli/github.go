@@ -39,6 +39,7 @@ Here --file may be a list of paths, or a glob.`,
 	flags.StringVar(&cfg.Digest, "digest", "", "on workflow_dispatch, apply exactly the plan with this `DIGEST`, reviewed or not")
 	flags.StringVar(&cfg.Base, "base", "", "compare with the tree at this git `REV` instead of the event's base")
 	flags.BoolVar(&cfg.Offline, "offline", false, "plan against the base revision instead of the live service")
+	flags.BoolVar(&cfg.Cost, "cost", false, "in a plan, price each move and deleted cluster from the latest finalized invoice")
 	flags.BoolVar(&cfg.FailOnDrift, "fail-on-drift", false, "exit with status 1 if there is drift")
 	flags.StringVar(&cfg.Author, "author", "", "the `LOGIN` whose comments and issues are orgtree's (default the token's)")
 	allowRemovalsFlag(cmd)

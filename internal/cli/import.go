@@ -38,10 +38,7 @@ existing files instead, keeping their comments, order, teams and includes.`,
 	}
 	var f importFlags
 	flags := cmd.Flags()
-	flags.StringVar(&f.backend, "backend", "", "the `SERVICE` to read: cockroach (the default) or bigquery")
-	flags.StringVar(&f.actor, "actor", "", "the `PRINCIPAL` that will apply the tree")
-	flags.StringVar(&f.project, "project", "", "the BigQuery project's `ID`")
-	flags.StringVar(&f.location, "location", "", "the BigQuery `REGION`")
+	f.addScopeFlags(cmd)
 	flags.BoolVar(&a.connector.UserFolder, "user-folder", false, "include the actor's own BigQuery user folder")
 	flags.BoolVar(&f.ids, "ids", false, "pin every object by its id")
 	flags.BoolVar(&f.read.FoldersOnly, "folders-only", false, "leave BigQuery assets unlisted, to travel with their folders")

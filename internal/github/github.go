@@ -47,6 +47,8 @@ type Config struct {
 	// Offline plans against the base revision even where there is a key.
 	Offline     bool
 	FailOnDrift bool
+	// Cost adds prices to a plan. Applies and drift issues never show any.
+	Cost bool
 	// Author, if not empty, is the login that the token writes as.
 	Author string
 

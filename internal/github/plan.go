@@ -6,6 +6,7 @@ import (
 
 	"github.com/orgtree/orgtree/internal/report"
 	"github.com/orgtree/orgtree/internal/stored/review"
+	"github.com/orgtree/orgtree/internal/workflow"
 )
 
 // plan shows what applying the tree would do, in the step's summary and in the
@@ -15,6 +16,9 @@ func (r *run) plan(ctx context.Context) error {
 		return r.skipPlan(ctx)
 	}
 	p, err := r.propose(ctx)
+	if err == nil && r.Cost {
+		workflow.Price(ctx, r.Connector.Reader, p.plan)
+	}
 	var render rendering
 	switch noBase, isValid := errors.AsType[baseError](err); {
 	case isValid:
