@@ -225,9 +225,9 @@ func TestPreflight(t *testing.T) {
 			2 grant CLUSTER_MONITOR to ann@example.com on alpha-1 [1]`,
 	}, {
 		name:    "revoking the actor's group locks it out",
-		live:    "folders: {Old: , One: }\ngrants: {ORG_ADMIN: " + actor + ", FOLDER_ADMIN: 'group:Ops'}",
+		live:    "folders: {Old: , One: }\ngrants: {ORG_ADMIN: " + actor + ", FOLDER_ADMIN: 'group:Ops', AUDITOR: 'group:Ops'}",
 		adjust:  inGroup,
-		desired: "folders: {One: }\ngrants: {}",
+		desired: "folders: {One: }\ngrants: {AUDITOR: 'group:Ops'}",
 		want: `1 delete folder Old (not in the tree) []
 			2 revoke FOLDER_ADMIN from group:Ops on the organization [1]
 			blocked lockout 1:11 One FOLDER_ADMIN group:Ops`,

@@ -124,6 +124,11 @@ func (dir *directory) sorted() []*member {
 
 func (m *member) is(prefix string) bool { return strings.HasPrefix(string(m.name), prefix) }
 
+// isUnnamedGroup recognises a group without SCIM: everyone else holds ORG_MEMBER.
+func (m *member) isUnnamedGroup() bool {
+	return !m.listed && len(m.roles) > 0 && !slices.ContainsFunc(m.roles, func(r role) bool { return r.Name == orgMember })
+}
+
 // hold adds what one reply says of the member's roles. A paged list may repeat itself.
 func (m *member) hold(h holdings) {
 	m.rolesKnown = m.rolesKnown || h.Roles != nil
@@ -190,7 +195,7 @@ func (dir *directory) accounts() []schema.Account {
 	accounts := make([]schema.Account, len(members))
 	sizes := map[string]int{}
 	for i, m := range members {
-		accounts[i] = schema.Account{ID: m.id, Name: m.name}
+		accounts[i] = schema.Account{ID: m.id, Name: m.name, Group: m.isUnnamedGroup()}
 		for _, group := range m.allGroups() {
 			accounts[i].Groups = append(accounts[i].Groups, group.id)
 			if group.listed && !m.is(groupPrefix) {

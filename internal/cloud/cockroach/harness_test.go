@@ -207,6 +207,9 @@ func (r *rig) wantFindings(tree string, code schema.Code, parts ...string) {
 	if d == nil {
 		r.t.Fatal(err)
 	}
+	if err == nil {
+		d = &reconcile.Order(d).Diff
+	}
 	found := slices.DeleteFunc(slices.Clone(d.Findings), func(f schema.Finding) bool { return f.Code != code })
 	if !slices.EqualFunc(found, parts, func(f schema.Finding, part string) bool { return strings.Contains(f.Message, part) }) {
 		r.t.Errorf("want findings of code %s with %q, got %v", code, parts, d.Findings)

@@ -7,6 +7,7 @@ import (
 	"github.com/orgtree/orgtree/diff"
 	"github.com/orgtree/orgtree/internal/cloud/cockroach/sandbox"
 	"github.com/orgtree/orgtree/reconcile"
+	"github.com/orgtree/orgtree/schema"
 )
 
 func TestAnAuditorsKeyPlansWhatAnAdminsDoesAndChangesNothing(t *testing.T) {
@@ -42,4 +43,30 @@ func TestOrganizationGrantsUseTheEmptyID(t *testing.T) {
 	if len(r.calls("POST", bob+"/ORGANIZATION//BILLING_COORDINATOR")) != 1 || len(r.calls("DELETE", bob+"/ORGANIZATION//BILLING_VIEWER")) != 1 {
 		t.Errorf("calls: %+v", r.calls("POST", bob))
 	}
+}
+
+func TestAGroupKeepsARoleThroughout(t *testing.T) {
+	const (
+		// The clusters trade places, so each grant would leak until the other folder is clear.
+		seed    = "folders:\n  One: {clusters: {first-db:}, grants: {CLUSTER_DEVELOPER: GROUP}}\n  Two: {clusters: {second-db:}}"
+		swapped = "folders:\n  One: {clusters: {second-db:}}\n  Two: {clusters: {first-db:}, grants: {CLUSTER_MONITOR: GROUP}}"
+		revoked = "folders:\n  One: {clusters: {first-db:}}\n  Two: {clusters: {second-db:}}"
+		deleted = "folders:\n  Two: {clusters: {first-db:, second-db:}}"
+	)
+	for _, opts := range []sandbox.Options{{}, {NoSCIM: true}} {
+		r := newRig(t, acting+strings.ReplaceAll(seed, "GROUP", "group:Ops"), opts)
+		r.wantFindings(acting+revoked, schema.CodeIllegalEndState, "would lose its last role, CLUSTER_DEVELOPER on folder One")
+		r.wantFindings(acting+deleted, schema.CodeIllegalEndState, "grant it another")
+		r.converge(acting + strings.ReplaceAll(swapped, "GROUP", "id:"+r.sandbox.PrincipalID("group:Ops")))
+		r.wantNoRefusals()
+	}
+}
+
+func TestAGroupsOnlyRoleCannotMoveIntoANewObjectUnderIt(t *testing.T) {
+	const inner = "folders:\n  Team:\n    clusters: {new-db: {plan: BASIC, cloud: GCP, regions: us-east1, grants: {CLUSTER_MONITOR: group:Ops}}}\n"
+	const old = "    grants: {CLUSTER_ADMIN: group:Ops}\n"
+	r := newRig(t, acting+"folders:\n  Team:\n"+old, sandbox.Options{})
+	r.wantFindings(acting+inner, schema.CodeNoOrder, "the rule that a group keeps a role")
+	r.converge(acting + inner + old)
+	r.converge(acting + inner)
 }

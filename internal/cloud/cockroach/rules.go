@@ -62,6 +62,7 @@ func Rules() *schema.Rules {
 		},
 		Roles:              roles(),
 		Needs:              needs(),
+		GroupsKeepARole:    true,
 		ParsePrincipal:     parsePrincipal,
 		Settings:           settingsRules{},
 		RenamesWhileMoving: true,

@@ -178,6 +178,7 @@ func TestPlansAreCloseToTheShortest(t *testing.T) {
 			g := newGenerator(set, seed)
 			g.shape = shape{folders: 2 + g.IntN(4), leaves: g.IntN(3), grants: g.IntN(4), people: 2, names: 3}
 			p := g.pair(true, false, 1)
+			p.desired.Rules.GroupsKeepARole = false // a rule that the search does not know
 			plan, err := workflow.Plan(t.Context(), startModel(t, p), p.desired)
 			if err != nil {
 				t.Fatal(err)

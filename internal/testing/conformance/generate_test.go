@@ -66,7 +66,16 @@ func randomPair(set ruleSet, seed uint64) pair {
 		}
 	}
 	g.groups, g.allRoles, g.namesakes = g.IntN(4), g.IntN(2) == 0, g.IntN(4) == 0
-	return g.pair(g.IntN(2) == 0, unlisted, []float64{0.3, 0.6, 1}[g.IntN(3)])
+	p := g.pair(g.IntN(2) == 0, unlisted, []float64{0.3, 0.6, 1}[g.IntN(3)])
+	if g.bigQuery {
+		return p
+	}
+	g.leaveGroupsARole(p)
+	if g.IntN(2) == 0 {
+		g.addSingleRoleGroup(p)
+		g.changeSettings(p)
+	}
+	return p
 }
 
 func newGenerator(set ruleSet, seed uint64) *generator {

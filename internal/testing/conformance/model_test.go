@@ -87,7 +87,13 @@ func (m *model) write(root *schema.Node, step reconcile.Step) error {
 	case schema.ActionGrant:
 		n.Grants = append(n.Grants, grant)
 		return nil
+	case schema.ActionUpdate:
+		update(n, *step.Settings)
+		return nil
 	case schema.ActionRevoke:
+		if m.desired.Rules.GroupsKeepARole && roleCounts(root)[step.Principal] == 1 {
+			return errors.New("a group's last role cannot be revoked")
+		}
 		n.Grants = slices.DeleteFunc(n.Grants, func(g schema.Grant) bool { return g == grant })
 		return nil
 	}

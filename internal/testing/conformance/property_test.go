@@ -118,7 +118,7 @@ func checkPair(t *testing.T, p pair, seed uint64, start func(*testing.T, pair) s
 			sum.guessed += p.judgeGuesses(t, plan, first)
 		}
 		if p.pinned && shuffled {
-			sum.steps, sum.bound = sum.steps+len(steps), sum.bound+p.lowerBound(first, last)
+			sum.steps, sum.bound = sum.steps+len(steps), sum.bound+p.lowerBound(first, last)+p.updates(first)
 			sum.interrupted += min(1, len(plan.Interruptions))
 		}
 	}
@@ -131,6 +131,7 @@ func (p pair) judgeConverged(t *testing.T, svc service) {
 	}
 	states := svc.states()
 	p.judgeEndState(t, states[0], states[len(states)-1])
+	p.judgeSettings(t, states[len(states)-1])
 	if next := mustPlan(t, svc, p.desired); !next.IsEmpty() {
 		t.Fatal("the next plan is not empty")
 	}

@@ -116,6 +116,9 @@ func (s *Server) removeRole(c *call) (rolesReply, error) {
 	if err := s.checkRemoval(holder, g); err != nil {
 		return rolesReply{}, err
 	}
+	if len(holder.grants) == 1 {
+		return rolesReply{}, invalid("cannot remove the last role of %s", holder.principal)
+	}
 	delete(holder.grants, g)
 	s.record(c, "REMOVE_USER_FROM_ROLE", auditPayload{UserID: holder.id, Roles: []role{g.describe()}})
 	return holder.roles(), nil

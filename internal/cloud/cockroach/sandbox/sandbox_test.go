@@ -119,6 +119,7 @@ func TestABrokenRuleIsRefusedAndChangesNothing(t *testing.T) {
 		`PATCH /clusters/large-db {"dedicated":{"hardware":{"storage_gib":50}}}`:                       "cannot be decreased",
 		`PATCH /clusters/large-db {"dedicated":{"cidr_range":"10.0.0.0/8"}}`:                           "only at creation",
 		`PATCH /clusters/large-db {"cockroach_version":"v26.1","labels":{}}`:                           "alone",
+		`DELETE /roles/<group:Movers>/FOLDER/team/FOLDER_MOVER`:                                        "last role",
 		`DELETE /clusters/guarded`:                                       "delete protection",
 		`POST /roles/<ann@example.com>/CLUSTER/small-db/FOLDER_ADMIN`:    "cannot be granted on a cluster",
 		`POST /roles/<ann@example.com>/FOLDER/team/ORG_ADMIN`:            "cannot be granted on a folder",
