@@ -179,12 +179,15 @@ func (c *comparison) addGrantChanges(o *Object) {
 }
 
 func (c *comparison) warnUnwritable(d *desiredNode) {
-	if d.parent == nil && !c.Desired.ManagesRootGrants {
+	if d.UnmanagedGrants || d.parent == nil && !c.Desired.ManagesRootGrants {
 		return
 	}
 	for _, right := range d.object.After.Rights {
-		if c.isUnwritable(d, right) && !c.exempt[right.Principal] {
-			c.Report(schema.CodeUnknownRole.Warning(schema.Position{}, "%s holds %s on %s, a grant that this release cannot manage; it is left alone", right.Principal, right.Role, d.object.Ref().Describe()).About(d.object.Ref()))
+		if c.isUnwritable(d, right) && right.Condition == "" && !c.isExempt(right) {
+			finding := schema.CodeUnknownRole.Drift(schema.Position{}, "%s holds %s on %s, a grant that this release cannot manage; it is left alone, so revoke it by hand or add the role to ignore.roles",
+				right.Principal, right.Role, d.object.Ref().Describe())
+			finding.Role, finding.Principal = right.Role, right.Principal
+			c.Report(finding.About(d.object.Ref()))
 		}
 	}
 }

@@ -96,7 +96,7 @@ func TestGrants(t *testing.T) {
 			}
 		},
 		desired: `folders: {One: }`,
-		want:    `warning unknown-role One`,
+		want:    `drift unknown-role One NEW_ROLE ann@example.com`,
 	}, {
 		name:    "an unknown person is an error on its line",
 		live:    `folders: {One: }`,

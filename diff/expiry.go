@@ -92,7 +92,7 @@ func (c *comparison) endOfAccess(o *Object, right Right) schema.Until {
 func (c *comparison) warnOfDatesWithoutEffect(o *Object) {
 	for _, right := range after.Granted(o) {
 		grant, _ := c.writtenGrant(o, right)
-		if grant.Until != "" && (c.exempt[right.Principal] || grant.Until.IsPast(c.Time)) {
+		if grant.Until != "" && (c.isExempt(right) || grant.Until.IsPast(c.Time)) {
 			f := schema.CodeNeverEnds.Warning(grant.Pos, "%s of %s on %s does not end with its date, %s, as orgtree never revokes it; take the date off, or revoke the grant by hand",
 				right.Role, right.Principal, o.Ref().Describe(), grant.Until)
 			c.Report(f.About(o.Ref()).Of(right))

@@ -74,7 +74,7 @@ func (c *comparison) desiredRights(d *desiredNode) []Right {
 	var rights []Right
 	if d.match != nil {
 		rights = c.liveRights(d.match, func(grant schema.Grant, right Right) bool {
-			return grant.Automatic || grant.Condition != "" || c.exempt[right.Principal] || c.isUnwritable(d, right)
+			return grant.Automatic || grant.Condition != "" || c.isExempt(right) || c.isUnwritable(d, right)
 		})
 	}
 	for _, grant := range d.Grants {
@@ -90,6 +90,11 @@ func (c *comparison) desiredRights(d *desiredNode) []Right {
 		rights = append(rights, c.spareUndecided(d.object, rights)...)
 	}
 	return access.Sort(rights)
+}
+
+// isExempt reports whether the tree leaves a right to others, by its holder or by its role.
+func (c *comparison) isExempt(right Right) bool {
+	return c.exempt[right.Principal] || c.Desired.Ignore.HasRole(right.Role)
 }
 
 // isUnwritable reports a live grant that no tree could hold, such as one of a

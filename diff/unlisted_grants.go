@@ -18,7 +18,7 @@ func (c *comparison) reportUnlistedGrants(l *liveNode) {
 		return
 	}
 	rights := c.liveRights(l, func(grant schema.Grant, right Right) bool {
-		return !grant.Automatic && !c.exempt[right.Principal] && !c.Desired.Ignore.HasRole(right.Role)
+		return !grant.Automatic && !c.isExempt(right)
 	})
 	if onlyPublic {
 		rights = slices.DeleteFunc(rights, func(right Right) bool { return access.ClassOf(right.Principal) != access.Public })

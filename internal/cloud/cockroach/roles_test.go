@@ -1,11 +1,13 @@
 package cockroach
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/orgtree/orgtree/diff"
 	"github.com/orgtree/orgtree/internal/cloud/cockroach/sandbox"
+	"github.com/orgtree/orgtree/internal/drift"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
 )
@@ -69,4 +71,27 @@ func TestAGroupsOnlyRoleCannotMoveIntoANewObjectUnderIt(t *testing.T) {
 	r.wantFindings(acting+inner, schema.CodeNoOrder, "the rule that a group keeps a role")
 	r.converge(acting + inner + old)
 	r.converge(acting + inner)
+}
+
+func TestAnUnknownRoleIsDriftUntilItIsIgnored(t *testing.T) {
+	const tree = acting + "folders: {Team:}\n"
+	r := newRig(t, acting+"folders: {Team: {grants: {CLUSTER_MONITOR: ann@example.com, METRICS_VIEWER: ann@example.com}}}", sandbox.Options{})
+	r.alter(func(e *exchange) { e.reply = strings.ReplaceAll(e.reply, "CLUSTER_MONITOR", "CLUSTER_ORACLE") })
+	for ignored, want := range map[string][]schema.Action{
+		"[]":                               {schema.ActionRevoke, "unknown-role"},
+		"Metrics Viewer":                   {"unknown-role"},
+		"[cluster_oracle, METRICS_VIEWER]": nil,
+	} {
+		file, err := schema.Marshal(load(t, tree+"ignore: {roles: "+ignored+"}"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		report, err := drift.Find(load(t, string(file)), r.read(tree))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if !slices.EqualFunc(report.Differences, want, func(d drift.Difference, action schema.Action) bool { return d.Action == action }) {
+			t.Errorf("ignoring %s: %+v", ignored, report.Differences)
+		}
+	}
 }
