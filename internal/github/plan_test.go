@@ -151,7 +151,7 @@ func TestHugePlanFitsWithItsDeletionAndItsRecord(t *testing.T) {
 		if len(body) > 60_000 || !utf8.ValidString(body) {
 			t.Errorf("%d grants: the comment has %d bytes", tc.grants, len(body))
 		}
-		w.wantText("comment", body, "Deletes folder `Gamma/Zzz 名前`", "cut short", "orgtree:record v1:")
+		w.wantText("comment", body, "Deletes folder `Gamma/Zzz 名前`", "cut short", "orgtree:record v2:")
 		w.wantText("summary", o.summary, "gamm-0999@example.com", "not cut short")
 		w.wantText("log", o.log, tc.log)
 	}
