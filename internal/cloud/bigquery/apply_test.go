@@ -70,7 +70,7 @@ team_folders:
   From: {grants: {roles/dataform.teamFolderOwner: ann@example.com}}
   To: {grants: {roles/dataform.teamFolderOwner: bob@example.com}}`)
 	grants := []schema.Grant{{Role: viewer, Principal: "cy@example.com"}}
-	big := &schema.Node{Kind: schema.Folder, Name: "Big", Grants: grants}
+	big := &schema.Node{Kind: schema.Folder, Name: "Big", MovedFrom: "From/Big", Grants: grants}
 	for name, count := range m.assets {
 		folder := big
 		if name != "" {

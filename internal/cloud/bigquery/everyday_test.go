@@ -145,3 +145,22 @@ func TestUnlistedAssetsAreReadOnlyWhenTheyMatter(t *testing.T) {
 		t.Errorf("the review has %q; Bob can read Revenue already", got)
 	}
 }
+
+func TestDriftSeesSharesOnWhatIsUnlisted(t *testing.T) {
+	r := newRig(t, treeOf(t, sharedAssets), withAnn(sandbox.Options{}))
+	ann := r.ann()
+	scratch := ann.creates("Scratch", addressOfNode(r.node("Finance")).String())
+	ann.saves("draft", "notebook", scratch)
+	ann.shares(scratch, codeOwner, "user:eve@example.com")
+	ann.shares("repositories/budget", viewer, "allUsers")
+	ann.shares("repositories/costs", viewer, "user:eve@example.com")
+	ann.shares("repositories/leads", viewer, "allUsers") // in a team folder that the tree leaves alone
+
+	got := r.drift(treeOf(t, "team_folders: {Finance: {folders: {Reports: , Plans: }}}"))
+	for i := range got {
+		_, got[i], _ = strings.Cut(got[i], " ")
+	}
+	if slices.Sort(got); !slices.Equal(got, []string{"Finance/Plans/Budget allUsers", "Finance/Scratch eve@example.com"}) {
+		t.Errorf("the drift is %q", got)
+	}
+}

@@ -62,6 +62,7 @@ type reading struct {
 	lookups map[address]int
 
 	warnings []string
+	findings []schema.Finding
 	lastNews time.Time
 }
 
@@ -102,7 +103,7 @@ func (r *reading) live() *schema.Live {
 			f.Foreign = !f.listed
 		}
 	}
-	return &schema.Live{Root: r.root.Node, Accounts: accounts(r.desired, r.root.Node, r.opts.LookUp), Warnings: r.warnings}
+	return &schema.Live{Root: r.root.Node, Accounts: accounts(r.desired, r.root.Node, r.opts.LookUp), Warnings: r.warnings, Findings: r.findings}
 }
 
 // objects returns all that has been found, parents first.

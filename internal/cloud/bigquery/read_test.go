@@ -86,13 +86,13 @@ func TestOnlyPoliciesThatMatterAreRead(t *testing.T) {
 		"an asset by id":             {"team_folders: {Finance: {assets: {Costs: {id: revenue}}}}", finance + " revenue"},
 		"an asset by a dead id":      {"team_folders: {Finance: {assets: {Costs: {id: gone}}}}", "costs " + finance},
 		"an asset by moved_from":     {"team_folders: {Finance: {assets: {X: {moved_from: Finance/Reports/Margin}}}}", "empty finance margin reports"},
-		"another team's folder":      {"team_folders: {New: {folders: {X: {id: west}}}}", "leads q1 sales west"},
+		"another team's folder":      {"team_folders: {New: {folders: {X: {id: west}}}}", "leads q1 sales west west-costs"},
 		"the same, with its asset":   {"team_folders: {New: {folders: {X: {moved_from: Sales/Leads/West, assets: {Costs: }}}}}", "leads q1 sales west west-costs"},
 		"another team's asset":       {"team_folders: {New: {assets: {X: {id: west-costs}}}}", "leads sales west west-costs"},
 		"a namesake in another team": {"team_folders: {New: {folders: {West: }}}", ""},
 	} {
 		t.Run(name, func(t *testing.T) {
-			// With nothing for assets to inherit, no plan changes their access.
+			// Finance grants nothing here, so that no plan changes what its assets inherit.
 			r := newRig(t, treeOf(t, strings.Replace(twoTeams, "group:finance@example.com", "", 1)), sandbox.Options{})
 			if _, err := r.Read(t.Context(), treeOf(t, test.tree)); err != nil {
 				t.Fatal(err)

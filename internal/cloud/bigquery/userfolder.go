@@ -73,10 +73,28 @@ func (r *reading) dropShared(ctx context.Context, home *found) error {
 		if f.Kind == schema.Folder && f.policyRead && r.caller == "" && !hasActorsFolder && !r.mayBeSharedWithActor(f) {
 			return notTheActor(r.desired.Actor, fmt.Sprintf("the caller's seems to be that of %s, who created %s", f.Creator, f))
 		}
+		r.warnOfSharedNamesake(f)
 		r.sharedWithCaller.Store(f.address(), true)
 		r.remove(f)
 	}
 	return nil
+}
+
+// warnOfSharedNamesake says how to overrule the signs, which can be wrong,
+// where they leave an entry at the top of the user folder without its object.
+func (r *reading) warnOfSharedNamesake(shared *found) {
+	listed := listedUserFolder(r.desired)
+	isNamesake := func(n *schema.Node) bool { return n != shared.Node && n.Kind == shared.Kind && n.Name == shared.Name }
+	if listed == nil || slices.ContainsFunc(shared.parent.Children, isNamesake) {
+		return
+	}
+	for _, entry := range listed.Children {
+		if entry.ID == "" && isNamesake(entry) {
+			r.findings = append(r.findings, schema.CodeNotMatched.Warning(entry.Pos,
+				"the %s called %q in the caller's listing seems to be someone else's, and is left alone; if this entry means it, add id: %s",
+				shared.Kind.Noun(), shared.Name, shared.ID))
+		}
+	}
 }
 
 // seemsShared looks for one of two signs: the grant that came with creating

@@ -42,7 +42,12 @@ func TestASharedNamesakeIsLeftAlone(t *testing.T) {
 		r := rigWithShares(t, "")
 		before := r.node("~ann@example.com")
 		r.network.Set(faults.Fault{Nth: 1, Mode: mode})
-		r.converge(treeOf(t, "folders: {Drafts: {grants: {"+viewer+": bob@example.com}}}"))
+		desired := treeOf(t, "folders: {Drafts: {grants: {"+viewer+": bob@example.com}}}")
+		warnings := r.findings(desired)
+		r.converge(desired)
+		if later := r.findings(desired); !slices.Equal(warnings, []string{"warning not-matched"}) || len(later) > 0 {
+			t.Errorf("the findings were %q, and are now %q", warnings, later)
+		}
 		if diff := cmp.Diff(before, r.node("~ann@example.com")); diff != "" || r.node("~/Drafts") == nil {
 			t.Errorf("with the fault %q, the actor has %+v, and her user folder changed by:\n%s", mode, r.node("~"), diff)
 		}
