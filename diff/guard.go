@@ -51,7 +51,7 @@ func (c *comparison) guardEssentialRoles() {
 		}
 		switch {
 		case slices.ContainsFunc(root.Before.Rights, reachesAPerson) && !slices.ContainsFunc(root.After.Rights, reachesAPerson):
-			c.Report(schema.CodeLastAdmin.Block(c.Position(root), "the plan takes %s from the last person who holds it; keep one under the top-level grants, other than the actor: a service account cannot sign in to the console", role.Name).Of(Right{Role: role.Name}))
+			c.Report(schema.CodeLastAdmin.Block(c.Position(root), "the plan revokes the last %s that a person holds; keep one under the top-level grants, other than the actor: a service account cannot sign in to the console", role.Name).Of(Right{Role: role.Name}))
 		case !slices.ContainsFunc(root.After.Rights, isRole):
 			c.Report(schema.CodeLastAdmin.Block(c.Position(root), "the plan removes the last %s; keep at least one under the top-level grants", role.Name).Of(Right{Role: role.Name}))
 		}

@@ -160,7 +160,8 @@ func (u *updater) editTeams(top entry) {
 
 // isExempt reports whether the principal's grants are never drift.
 func (u *updater) isExempt(principal schema.Principal) bool {
-	return slices.ContainsFunc(append([]schema.Principal{u.tree.Actor}, u.tree.Ignore.Principals...), func(exempt schema.Principal) bool {
-		return slices.Contains(u.accountIDs[exempt], u.accountID(principal))
+	account := u.accounts[u.accountID(principal)]
+	return slices.ContainsFunc(append(u.tree.Ignore.AllPrincipals(), schema.Pattern(u.tree.Actor)), func(p schema.Pattern) bool {
+		return p.MatchesAccount(account)
 	})
 }

@@ -30,7 +30,8 @@ func keepOverdue(d *diff.Diff) {
 
 // Consequences says what the files that [Update] changed mean for the tree's
 // rules and dates: which rules are broken, which are gone with their folder or
-// bind less, and which grants are still overdue. dir is as it was for Update.
+// bind less, and which grants are still overdue. It also lists any other drift
+// that is left. dir is as it was for Update.
 func Consequences(dir fs.FS, changed map[string][]byte, tree *schema.Tree, live *schema.Live) ([]schema.Finding, error) {
 	original := map[string][]byte{}
 	for _, name := range tree.Files {
@@ -51,6 +52,8 @@ func Consequences(dir fs.FS, changed map[string][]byte, tree *schema.Tree, live 
 	for _, f := range d.Findings {
 		if slices.Contains([]schema.Code{schema.CodeRuleBroken, schema.CodeRuleRemoved, schema.CodeRuleEscaped}, f.Code) {
 			findings = append(findings, f.Code.Warning(f.Pos, "with this drift accepted, %s", f.Message))
+		} else if f.Severity == schema.SeverityDrift {
+			findings = append(findings, schema.CodeCannotAccept.Warning(f.Pos, "no edit accepts this, so it is still drift: %s", f.Message))
 		}
 	}
 	for _, change := range d.Changes {

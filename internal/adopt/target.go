@@ -7,8 +7,9 @@ import (
 	"github.com/orgtree/orgtree/schema"
 )
 
-// A target says what the updated tree lists, and where it differs from the
-// present one. In its objects, Before is the live state and After is the file's.
+// A target says what the updated tree lists, and where that differs from the
+// present tree. Its objects come from the plan that would undo the drift, so
+// Before is the live state to write down, and After is what the file has now.
 type target struct {
 	*scribe
 	tree *schema.Tree
@@ -19,6 +20,9 @@ type target struct {
 	listed    map[*diff.Object]bool
 	children  map[*diff.Object][]*diff.Object // the listed ones, where they live
 	paths     map[kindPath]bool
+	// exposed holds the ids of the unlisted objects with a grant that is drift.
+	// Listing them is the way to accept it.
+	exposed map[string]bool
 	// stale are the objects of the present tree whose text must change.
 	stale map[*diff.Object]bool
 }
@@ -35,7 +39,13 @@ func newTarget(tree *schema.Tree, d *diff.Diff, s *scribe) *target {
 		listed:    map[*diff.Object]bool{},
 		children:  map[*diff.Object][]*diff.Object{},
 		paths:     map[kindPath]bool{},
+		exposed:   map[string]bool{},
 		stale:     map[*diff.Object]bool{},
+	}
+	for _, f := range d.Findings {
+		if f.Code == schema.CodeUnlistedGrant {
+			t.exposed[f.Object.ID] = true
+		}
 	}
 	contents := map[*diff.Object][]*diff.Object{}
 	for _, o := range d.Objects {
@@ -72,13 +82,13 @@ func (t *target) addDeleted() (deleted []*diff.Object) {
 	return deleted
 }
 
-// list adds o to the target with what it holds, but for what a tree may leave
-// out without that being drift.
+// list adds o to the target with its contents. It leaves out what the tree ignores,
+// and the unlisted assets and team folders, which are no drift.
 func (t *target) list(o *diff.Object, contents map[*diff.Object][]*diff.Object) {
 	t.listed[o], t.paths[kindPath{o.Kind, o.Before.Path}] = true, true
 	for _, child := range contents[o] {
 		policy := t.rules.Kinds[child.Kind].Unlisted
-		if child.Desired != nil || !child.Ignored && (policy == schema.DeleteOnceEmpty || policy == schema.FlagUntilDestroyed) {
+		if !child.Ignored && (child.Desired != nil || t.exposed[child.Live.ID] || policy == schema.DeleteOnceEmpty || policy == schema.FlagUntilDestroyed) {
 			t.children[o] = append(t.children[o], child)
 			t.list(child, contents)
 		}
@@ -96,7 +106,7 @@ func (t *target) stays(o *diff.Object) bool {
 	return o.Desired != nil && t.listed[o] && o.Before.Parent == o.After.Parent
 }
 
-// differs reports whether the entry of o is out of date, its children aside.
+// differs reports whether the entry of o is out of date. It does not look at its children.
 func (t *target) differs(o *diff.Object) bool {
 	return o != t.root && renamed(o) || t.id(o) != o.Desired.ID || t.dropsMovedFrom(o) ||
 		len(o.Desired.Settings.ChangesFrom(o.Live.Settings)) > 0 || !slices.Equal(o.Before.Rights, o.After.Rights)

@@ -9,6 +9,7 @@ import (
 	"testing/fstest"
 
 	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/internal/drift"
 	"github.com/orgtree/orgtree/internal/syntax/reserved"
 	"github.com/orgtree/orgtree/schema"
 )
@@ -23,20 +24,35 @@ func Update(dir fs.FS, tree *schema.Tree, live *schema.Live) (map[string][]byte,
 	s := newScribe(tree.Rules, live)
 	// Much drift cannot be undone by an apply: storage has grown, an asset is gone,
 	// a person has left. That is an error beside the Diff, and no matter here.
-	d, err := diff.Compare(tree, live)
+	d, err := diff.CompareWith(tree, live, diff.Options{BestEffort: true})
 	if d == nil {
 		return nil, err
+	}
+	if drift.IsActorGone(d) {
+		return nil, schema.Diagnostics{{
+			Pos:     tree.KeyPositions["actor"],
+			Message: fmt.Sprintf("the actor %s is not in the organization, and no file was changed; write the account that applies the tree, then run again", tree.Actor),
+		}}
 	}
 	for _, o := range d.Objects {
 		if o.Live != nil && !o.Ignored && reserved.Is(o.Live.Name) {
 			return nil, unfinishedApply(o.Before.Path)
 		}
 	}
-	keepOverdue(d)
 	files, err := openFiles(dir, tree.Files)
 	if err != nil {
 		return nil, err
 	}
+	if spellings := newSpellings(d, s); len(spellings) > 0 {
+		if tree, err = files.respell(tree, spellings); err != nil {
+			return nil, notValid(err)
+		}
+		if d, err = diff.CompareWith(tree.At(d.Time), live, diff.Options{BestEffort: true}); d == nil {
+			return nil, err
+		}
+	}
+	keepOverdue(d)
+	acceptUndecided(d)
 	u := &updater{target: newTarget(tree, d, s), files: files, entries: map[*diff.Object]entry{}}
 	if err := u.edit(); err != nil {
 		return nil, err
@@ -44,9 +60,31 @@ func Update(dir fs.FS, tree *schema.Tree, live *schema.Live) (map[string][]byte,
 	return verify(files, tree.At(d.Time), live)
 }
 
+const advice = "no file was changed; edit the tree by hand, or import it afresh"
+
+// notValid does not wrap err: its positions are in text that the user cannot see.
+func notValid(err error) error {
+	return fmt.Errorf("the updated tree would not be valid, so %s:\n%s", advice, err.Error())
+}
+
+// acceptUndecided turns into plain drift the grants that stay only because a
+// pattern may cover their holder. They are then written down, by id.
+func acceptUndecided(d *diff.Diff) {
+	undecided := map[diff.Ref][]diff.Right{}
+	for _, f := range d.Findings {
+		if f.Code == schema.CodeUnnamedAccount {
+			undecided[f.Object] = append(undecided[f.Object], diff.Right{Principal: f.Principal, Role: f.Role})
+		}
+	}
+	for _, o := range d.Objects {
+		if rights := undecided[o.Ref()]; rights != nil && o.After != nil {
+			o.After.Rights = slices.DeleteFunc(o.After.Rights, func(right diff.Right) bool { return slices.Contains(rights, right) })
+		}
+	}
+}
+
 // verify returns the files that changed and are still in use.
 func verify(files *fileSet, tree *schema.Tree, live *schema.Live) (map[string][]byte, error) {
-	const advice = "no file was changed; edit the tree by hand, or import it afresh"
 	changed := files.changed()
 	updated, err := reload(tree, files.original, changed)
 	var d *diff.Diff
@@ -58,8 +96,7 @@ func verify(files *fileSet, tree *schema.Tree, live *schema.Live) (map[string][]
 	}
 	switch {
 	case err != nil:
-		// Not wrapped: the positions are in text that the user cannot see.
-		return nil, fmt.Errorf("the updated tree would not be valid, so %s:\n%s", advice, err.Error())
+		return nil, notValid(err)
 	case len(d.Changes) > 0:
 		return nil, fmt.Errorf("the updated tree would still %s %s, so %s", d.Changes[0].Action, d.Changes[0].Describe(), advice)
 	case len(d.Unlisted) > 0:

@@ -34,9 +34,7 @@ func TestUpdateFollowsRandomDriftInFilesOfAnyStyle(t *testing.T) {
 				g.drift(live.Root)
 			}
 			changed, err := adopt.Update(f.dir(), f.load(t), live)
-			if err != nil && strings.Contains(err.Error(), "say which with id") {
-				return // namesakes appeared where the file pins neither
-			} else if err != nil {
+			if err != nil {
 				t.Fatalf("%v\n%v\nlive:\n%s", err, f, strings.Join(facts(live.Root), "\n"))
 			}
 			updated := f.with(changed)

@@ -16,6 +16,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/orgtree/orgtree/internal/adopt"
+	"github.com/orgtree/orgtree/internal/drift"
 	"github.com/orgtree/orgtree/internal/syntax/reserved"
 	"github.com/orgtree/orgtree/schema"
 )
@@ -108,6 +109,11 @@ func TestUpdateFailsRatherThanWriteAWrongFile(t *testing.T) {
 			func(one *schema.Node) { one.Name = reserved.Holding("x") },
 			"orgtree-hold-x has a temporary name that an interrupted apply left; run that apply again to finish it, or rename it by hand, then import",
 		},
+		"the actor is gone": {
+			"actor: serviceAccount:gone\nfolders: {One: }",
+			func(*schema.Node) {},
+			"t.yaml:3:1: the actor serviceAccount:gone is not in the organization, and no file was changed",
+		},
 		"explicit key": {
 			"folders:\n  ? One\n",
 			func(one *schema.Node) { one.Name = "Two" },
@@ -128,5 +134,59 @@ func TestUpdateFailsRatherThanWriteAWrongFile(t *testing.T) {
 				t.Errorf("got %q, %v\nwant %s", changed, err, test.want)
 			}
 		})
+	}
+}
+
+func TestUpdateResolvesNamesThatNoLongerFit(t *testing.T) {
+	const ops = "group:ops@example.com"
+	const tree = "teams: {ops: ['" + ops + "']}\nfolders: {One: {grants: {CLUSTER_ADMIN: team:ops}}}\n"
+	for name, test := range map[string]struct {
+		tree     string
+		accounts []schema.Account
+		holders  []int // of CLUSTER_ADMIN on One
+		want     string
+	}{
+		"a namesake that holds nothing": {
+			tree, []schema.Account{{ID: uuid(1), Name: ops}, {ID: uuid(2), Name: ops}}, []int{2},
+			"teams: {ops: ['id:" + uuid(2) + "']}\nfolders: {One: {grants: {CLUSTER_ADMIN: team:ops}}}\n",
+		},
+		"a namesake that holds the same": {
+			tree, []schema.Account{{ID: uuid(1), Name: ops}, {ID: uuid(2), Name: ops}}, []int{1, 2},
+			"teams: {ops: ['id:" + uuid(1) + "']}\nfolders: {One: {grants: {CLUSTER_ADMIN: [id:" + uuid(2) + ", team:ops]}}}\n",
+		},
+		"a renamed actor": {
+			"actor: serviceAccount:old\nfolders: {One: {grants: {CLUSTER_ADMIN: serviceAccount:old}}}\n",
+			[]schema.Account{{ID: uuid(1), Name: "serviceAccount:new"}}, []int{1},
+			"actor: serviceAccount:new\nfolders: {One: {grants: {CLUSTER_ADMIN: serviceAccount:new}}}\n",
+		},
+		"an account that a pattern may cover": {
+			"ignore: {principals: '*@example.com'}\nfolders: {One: {grants: {CLUSTER_ADMIN: []}}}\n", []schema.Account{{ID: uuid(1)}}, []int{1},
+			"ignore: {principals: '*@example.com'}\nfolders: {One: {grants: {CLUSTER_ADMIN: [id:" + uuid(1) + "]}}}\n",
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			live := liveFrom(t, cockroachHead+"folders: {One: }")
+			live.Accounts = test.accounts
+			for _, holder := range test.holders {
+				one := live.Root.Children[0]
+				one.Grants = append(one.Grants, schema.Grant{Role: "CLUSTER_ADMIN", Principal: schema.ByID(uuid(holder))})
+			}
+			f := files{"t.yaml": cockroachHead + test.tree}
+			if found, err := drift.Find(f.load(t), live); err != nil || found.Acceptable() != len(test.holders) {
+				t.Errorf("%v: %+v", err, found.Differences)
+			}
+			if d := cmp.Diff(cockroachHead+test.want, string(update(t, f, live)["t.yaml"])); d != "" {
+				t.Error(d)
+			}
+		})
+	}
+}
+
+func TestUpdateDropsAnEntryThatWasMovedUnderAnIgnoredPath(t *testing.T) {
+	const ignore = "ignore: {paths: Lab/**}\n"
+	f := files{"t.yaml": cockroachHead + ignore + "folders: {Lab: , One: {clusters: {alpha-1: }}}\n"}
+	live := liveFrom(t, cockroachHead+"folders: {Lab: {clusters: {alpha-1: }}, One: }")
+	if got := string(update(t, f, live)["t.yaml"]); strings.Contains(got, "alpha-1") || !strings.Contains(got, ignore) {
+		t.Error(got)
 	}
 }

@@ -165,7 +165,7 @@ func (a *app) apply(ctx context.Context, backend reconcile.Backend, plan *reconc
 	case err == nil && len(result.Done) > 0 && plan.OnlyExpired:
 		a.out.Expired(result)
 	case err == nil && len(result.Done) > 0:
-		a.out.Applied(result)
+		a.out.Applied(plan, result)
 	}
 	return err
 }

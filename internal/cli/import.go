@@ -137,6 +137,7 @@ func (a *app) importUpdate(cmd *cobra.Command, opts capability.ReadOptions) erro
 	if err != nil {
 		return err
 	}
+	opts.AllGrants = true // as drift reads
 	live, err := a.read(cmd.Context(), tree, opts)
 	if err != nil {
 		return err

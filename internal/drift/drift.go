@@ -3,6 +3,7 @@
 package drift
 
 import (
+	"slices"
 	"time"
 
 	"github.com/orgtree/orgtree/diff"
@@ -28,14 +29,25 @@ type Difference struct {
 	diff.Change
 	Code schema.Code     `json:"code,omitzero"`
 	Pos  schema.Position `json:"position,omitzero"`
+	// Gained and Lost are the rights on the object that were gained or lost when
+	// it was moved or made by hand.
+	Gained []schema.Right `json:"gained,omitzero"`
+	Lost   []schema.Right `json:"lost,omitzero"`
 	// By and At say who caused it and when, if that is known beyond doubt.
 	By string    `json:"by,omitzero"`
 	At time.Time `json:"at,omitzero"`
 }
 
-// Find compares tree with live.
+// IsDifference reports whether a finding is listed among the differences. That
+// goes for a name that no longer fits the live state too, although it blocks a plan.
+func IsDifference(f schema.Finding) bool {
+	return f.Severity == schema.SeverityDrift || f.Code == schema.CodeUnknownPrincipal || f.Code == schema.CodeAmbiguous
+}
+
+// Find compares tree with live. It fails only if they are about different
+// organizations: no one difference hides the others.
 func Find(tree *schema.Tree, live *schema.Live) (*Report, error) {
-	d, err := diff.Compare(tree, live)
+	d, err := diff.CompareWith(tree, live, diff.Options{BestEffort: true})
 	if d == nil {
 		return nil, err
 	}
@@ -43,20 +55,7 @@ func Find(tree *schema.Tree, live *schema.Live) (*Report, error) {
 	if err == nil {
 		r.Plan = reconcile.Order(d)
 	}
-	for _, change := range d.Changes {
-		r.Differences = append(r.Differences, Difference{Change: change})
-	}
-	r.Differences = append(r.Differences, liveBreaches(d)...)
-	for _, f := range d.FindingsOf(schema.SeverityDrift) {
-		if f.Code == schema.CodeRuleBroken {
-			continue
-		}
-		change := diff.Change{Action: schema.Action(f.Code), Ref: f.Object, Reason: f.Message, Role: f.Role, Principal: f.Principal}
-		if f.Code == schema.CodeUnlisted {
-			change.Reason = "not in the tree"
-		}
-		r.Differences = append(r.Differences, Difference{Change: change, Code: f.Code, Pos: f.Pos})
-	}
+	r.Differences = slices.Concat(fromChanges(d), liveBreaches(d), fromFindings(d))
 	for _, o := range d.Objects {
 		if o.Temporary {
 			leftover := diff.Change{Action: schema.ActionDelete, Ref: o.Ref(), Reason: "left by an interrupted apply"}
@@ -64,4 +63,46 @@ func Find(tree *schema.Tree, live *schema.Live) (*Report, error) {
 		}
 	}
 	return r, nil
+}
+
+func fromChanges(d *diff.Diff) (differences []Difference) {
+	departed := map[schema.Principal]bool{}
+	for _, f := range d.Findings {
+		if f.Code == schema.CodeUnknownPrincipal {
+			departed[f.Principal] = true
+		}
+	}
+	objects := map[diff.Ref]*diff.Object{}
+	for _, o := range d.Objects {
+		objects[o.Ref()] = o
+	}
+	for _, change := range d.Changes {
+		difference := Difference{Change: change}
+		switch o := objects[change.Ref]; {
+		case change.Action == schema.ActionGrant && departed[change.Principal]:
+			continue // that they have left says it all
+		case change.Action == schema.ActionMove:
+			difference.Gained, difference.Lost = inheritedOnly(o, asLive, asListed), inheritedOnly(o, asListed, asLive)
+		case change.Action == schema.ActionDelete:
+			difference.Gained = o.Before.Rights
+		}
+		differences = append(differences, difference)
+	}
+	return differences
+}
+
+func fromFindings(d *diff.Diff) (differences []Difference) {
+	told := map[string]bool{} // a name is in doubt on each line that has it
+	for _, f := range d.Findings {
+		if !IsDifference(f) || f.Code == schema.CodeRuleBroken || f.Severity == schema.SeverityBlocked && told[f.Message] {
+			continue
+		}
+		told[f.Message] = true
+		change := diff.Change{Action: schema.Action(f.Code), Ref: f.Object, Reason: f.Message, Role: f.Role, Principal: f.Principal}
+		if f.Code == schema.CodeUnlisted {
+			change.Reason = "not in the tree"
+		}
+		differences = append(differences, Difference{Change: change, Code: f.Code, Pos: f.Pos})
+	}
+	return differences
 }

@@ -117,7 +117,7 @@ func (a *attempt) carryOut(ctx context.Context) (err error) {
 	if a.result.Err() != nil {
 		a.print(func(t report.Terminal) { t.Unfinished(a.result) })
 	} else if err == nil {
-		a.log.Print("Applied. The live state matches the tree.")
+		a.log.Print("Applied. " + report.Standing(&a.plan.Diff))
 	}
 	return err
 }

@@ -21,16 +21,13 @@ import (
 
 // A survey is what a look for drift has to say.
 type survey struct {
-	scope string
-	// report is nil if the tree could not be compared with the live state at all.
+	scope  string
 	report *drift.Report
 	found  bool
 	// differences are equal between two surveys of the same drift, and essence
 	// is if the way to accept it is the same too.
 	differences, essence string
 	render               rendering
-	// failure fails the job, although the issue can be written.
-	failure error
 }
 
 func (s *survey) renderNews(m report.Markdown) string { return m.DriftChanged(s.report) }
@@ -45,8 +42,9 @@ func (r *run) drift(ctx context.Context) error {
 	if err != nil {
 		return errors.Join(err, r.summarize(failureReport(err)))
 	}
-	if err = s.failure; err == nil {
-		r.print(func(t report.Terminal) { t.Drift(s.report) })
+	r.print(func(t report.Terminal) { t.Drift(s.report) })
+	// While no plan can be made, the job fails even though the issue is written.
+	if err = s.report.Irreversible; err == nil {
 		err = r.keepOutputs(s.report.Plan, s.found)
 	}
 	err = errors.Join(err, r.summarize(s.render), r.postDrift(ctx, s))
@@ -62,20 +60,10 @@ func (r *run) survey(ctx context.Context, tree *schema.Tree) (*survey, error) {
 		return nil, err
 	}
 	found, live, err := workflow.Drift(ctx, reader, tree)
-	if live == nil {
-		return nil, err
-	}
-	s := &survey{scope: scopeOf(tree, live), report: found}
-	if err == nil {
-		err = found.Irreversible
-		s.differences = identify(found)
-	}
-	if misfits, ok := errors.AsType[schema.Diagnostics](err); ok {
-		return r.surveyIrreversible(s, tree, live, misfits)
-	}
 	if err != nil {
 		return nil, err
 	}
+	s := &survey{scope: scopeOf(tree, live), report: found, differences: identify(found)}
 
 	var patch string
 	s.found, s.render = len(found.Differences) > 0, func(m report.Markdown) string { return m.Drift(found, patch) }
@@ -89,6 +77,9 @@ func (r *run) survey(ctx context.Context, tree *schema.Tree) (*survey, error) {
 	for _, d := range found.Differences {
 		essence = append(essence, fmt.Sprintf("%q %q %q", d.Action, d.Ref, d.From))
 	}
+	if len(found.Differences) > found.Undoable()+len(found.Plan.Unlisted) {
+		essence = append(essence, s.differences) // kinds that the first release did not have
+	}
 	s.essence = strings.Join(essence, "\n")
 	return s, nil
 }
@@ -101,22 +92,6 @@ func identify(found *drift.Report) string {
 		lines = append(lines, fmt.Sprintf("%q %q %q %q %q %q", d.Action, d.Ref, d.From, d.Role, d.Principal, d.Updates))
 	}
 	return strings.Join(lines, "\n")
-}
-
-// surveyIrreversible is for a tree that the live state rules out, as when a
-// listed cluster was deleted. That is drift if editing the tree can accept it,
-// and otherwise a mistake such as the wrong organization's key.
-func (r *run) surveyIrreversible(s *survey, tree *schema.Tree, live *schema.Live, misfits schema.Diagnostics) (*survey, error) {
-	patch, err := r.acceptingPatch(tree, live, s.report)
-	if err != nil || patch == "" {
-		return nil, misfits
-	}
-	for _, misfit := range misfits {
-		s.differences += "\n" + misfit.Message
-	}
-	s.found, s.essence, s.failure = true, patch, misfits
-	s.render = func(m report.Markdown) string { return m.Irreversible(misfits, patch) }
-	return s, nil
 }
 
 // acceptingPatch returns what import --update would do to the tree's files. What

@@ -93,6 +93,20 @@ func TestDeletedAssetGetsAnIssueAndFailsNoJob(t *testing.T) {
 	w.wantIssue(w.onSchedule(), 0, "open")
 }
 
+func TestALeaverHidesNoOtherDrift(t *testing.T) {
+	w := newWorld(t, cockroachDialect)
+	w.byHand(files{beta: folders("Handmade")})
+	w.origin.Commit(files{gamma: "grants: {CLUSTER_ADMIN: gone@example.com}\n"})
+	j := w.onSchedule()
+	j.refuses("gone@example.com")
+	w.wantText("issue", w.only(0).Body, "is not in the organization", "Beta/Handmade", "To accept it")
+
+	// New drift reaches the issue while the leaver is still in the tree.
+	w.byHand(files{beta: folders("Handmade", "Another"), gamma: empty})
+	j.refuses("gone@example.com")
+	w.wantText("issue", w.only(0).Body, "Beta/Another")
+}
+
 func TestWrongOrganizationIsNoDrift(t *testing.T) {
 	w := newWorld(t, cockroachDialect)
 	w.origin.Commit(files{treeFile: w.top + "organization: org-other\n"})

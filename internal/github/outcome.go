@@ -49,7 +49,7 @@ func (a *attempt) outcome(m report.Markdown) string {
 	case a.err != nil:
 		return m.Failed(a.job.SHA, a.result, a.err, a.Digest != "")
 	}
-	return m.Applied(a.job.SHA, a.result.Done)
+	return m.Applied(a.job.SHA, a.plan, a.result.Done)
 }
 
 // successFor does not call a pull request applied if a later commit took it back first.
@@ -66,7 +66,9 @@ func (a *attempt) successFor(l *landing) rendering {
 	if len(undone) == 0 {
 		return a.outcome
 	}
-	return func(m report.Markdown) string { return m.Undone(a.job.SHA, a.result.Done, undone, len(asked.Changes)) }
+	return func(m report.Markdown) string {
+		return m.Undone(a.job.SHA, a.plan, a.result.Done, undone, len(asked.Changes))
+	}
 }
 
 // reportSuperseded tells the pull requests that have no result yet. The newer

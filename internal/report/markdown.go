@@ -37,11 +37,11 @@ func (m Markdown) Plan(plan *reconcile.Plan) string {
 	lines := foldAccess(&plan.Diff)
 	if plan.Offline {
 		p.addf("### orgtree offline plan for %s", code(m.File))
-		p.addf("%s", verdict(plan, lines, "The two revisions describe the same tree."))
+		p.addf("%s", verdict(plan, lines, Standing(&plan.Diff)))
 		p.addf("> [!NOTE]\n> **The live service was not read.** This compares the tree with its base revision, so it shows no drift, and no object or grant that the files leave out.")
 	} else {
 		p.addf("### orgtree plan for %s", code(m.File))
-		p.addf("%s", verdict(plan, lines, "The live state matches the tree."))
+		p.addf("%s", verdict(plan, lines, Standing(&plan.Diff)))
 	}
 	steps := shownSteps(plan)
 	p.add(rankVital, alert("CAUTION", "**Blocked.** This plan cannot be applied.", plan.Blocked))

@@ -26,24 +26,24 @@ func (m Markdown) Applying(commit string) string {
 }
 
 // Applied lists the steps of an apply that succeeded.
-func (m Markdown) Applied(commit string, done []reconcile.Step) string {
+func (m Markdown) Applied(commit string, plan *reconcile.Plan, done []reconcile.Step) string {
 	how := ", with nothing to do"
 	if len(done) > 0 {
 		how = " in " + count(len(done), "step")
 	}
-	p := m.applyPage("TIP", "**Applied** at %s%s. The live state matches the tree.", commitSpan(commit), how)
+	p := m.applyPage("TIP", "**Applied** at %s%s. %s", commitSpan(commit), how, Standing(&plan.Diff))
 	p.addDone(done)
 	return m.render(p)
 }
 
 // Undone stands in for [Markdown.Applied] on a pull request that asked for some
 // number of changes, of which later commits have undone some or all.
-func (m Markdown) Undone(commit string, done []reconcile.Step, undone []diff.Change, asked int) string {
+func (m Markdown) Undone(commit string, plan *reconcile.Plan, done []reconcile.Step, undone []diff.Change, asked int) string {
 	title := "**Not in effect.** Later commits undid or replaced what this pull request changed."
 	if len(undone) < asked {
 		title = fmt.Sprintf("**Partly in effect.** Later commits undid or replaced %d of this pull request's %d changes.", len(undone), asked)
 	}
-	p := m.applyPage("NOTE", "%s The live state matches the tree at %s.", title, commitSpan(commit))
+	p := m.applyPage("NOTE", "%s The tree at %s is applied. %s", title, commitSpan(commit), Standing(&plan.Diff))
 	p.add(rankVital, listing("**No longer in the tree**", Excess{Changes: undone}.changeLines()))
 	p.addDone(done)
 	return m.render(p)

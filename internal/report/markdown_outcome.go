@@ -2,10 +2,12 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/orgtree/orgtree/internal/drift"
+	"github.com/orgtree/orgtree/schema"
 )
 
 // Failure stands in for a plan that could not be made.
@@ -54,12 +56,22 @@ func (m Markdown) Drift(found *drift.Report, patch string) string {
 	p.add(rankVital, bullets(title, mapped(found.Differences, differenceText)))
 	p.addDriftCaveats(found)
 
-	m.addAccepting(&p, patch)
+	if found.Irreversible != nil {
+		const title = "**An apply cannot undo this drift as it is,** and no plan can be made until these are undone by hand or accepted."
+		p.add(rankVital, alert("CAUTION", title, errorLines(found.Irreversible)))
+	}
+	plan := found.Plan
+	refused := slices.ContainsFunc(plan.Findings, func(f schema.Finding) bool { return f.Code == schema.CodeCannotAccept })
+	if patch != "" || found.Acceptable() > 0 && !refused {
+		m.addAccepting(&p, patch)
+	}
+	if found.Irreversible != nil {
+		return m.render(p)
+	}
 
 	p.addf("#### To undo it")
-	plan := found.Plan
 	if plan.IsEmpty() {
-		p.addf("An apply leaves unlisted objects alone. To delete one, name it under `destroy` in a pull request.")
+		p.addf("An apply would change none of this. The lines above say what to do.")
 		return m.render(p)
 	}
 	lines := foldAccess(&plan.Diff)
@@ -70,33 +82,23 @@ func (m Markdown) Drift(found *drift.Report, patch string) string {
 	p.add(rankDetail, folded(listing(stepsTitle(plan), stepLines(shownSteps(plan)))))
 	p.addf("The next pull request that changes the tree's files shows these steps, and merging it applies them. "+
 		"To do so now, without a review, run the apply workflow by hand with the digest %s.", code(plan.FullDigest()))
+	if left := len(plan.FindingsOf(schema.SeverityDrift)); left > 0 {
+		p.addf("That leaves %s which no apply removes. The lines above say what to do.", count(left, "difference"))
+	}
 	return m.render(p)
 }
 
-// DriftChanged is the comment that tells an issue's readers of new drift. Found
-// is nil if the tree could not be compared with the live state at all.
+// DriftChanged is the comment that tells an issue's readers of new drift.
 func (m Markdown) DriftChanged(found *drift.Report) string {
 	var p page
 	p.addf("**The drift from %s has changed.** The top of this issue says how to end it.", code(m.File))
-	if found != nil {
-		p.add(rankVital, bullets(count(len(found.Differences), "difference")+" now:", mapped(found.Differences, differenceText)))
-	}
+	p.add(rankVital, bullets(count(len(found.Differences), "difference")+" now:", mapped(found.Differences, differenceText)))
 	return m.render(p)
 }
 
 // DriftEnded is the comment with which an issue is closed.
 func (m Markdown) DriftEnded(commit string) string {
 	return m.render(page{{head: fmt.Sprintf("**No drift.** The live state matches %s at %s.", code(m.File), commitSpan(commit))}})
-}
-
-// Irreversible stands in for [Markdown.Drift] when the live state has gone where
-// no apply can bring it back from, as err says: something is gone, or has grown.
-func (m Markdown) Irreversible(err error, patch string) string {
-	var p page
-	p.addf("### orgtree drift for %s", code(m.File))
-	p.add(rankVital, alert("CAUTION", "**An apply cannot undo this drift,** and no plan can be made until it is undone by hand or accepted.", errorLines(err)))
-	m.addAccepting(&p, patch)
-	return m.render(p)
 }
 
 func (m Markdown) addAccepting(p *page, patch string) {

@@ -149,7 +149,7 @@ func TestMarkdownKeepsNamesAsText(t *testing.T) {
 			m.Drift(found, report.Patch("file", "a\n", name)),
 			m.Refused("abc", plan, report.Excess{Changes: plan.Changes, Gains: plan.Access[:1], Remarks: []string{name}}),
 			m.Failed("abc", reconcile.Result{Done: plan.Steps, Failed: []reconcile.Outcome{{Step: plan.Steps[0], Err: failure}}}, failure, false),
-			m.Undone("abc", plan.Steps, plan.Changes, len(plan.Changes)),
+			m.Undone("abc", plan, plan.Steps, plan.Changes, len(plan.Changes)),
 			m.Blocked("abc", plan),
 			m.DriftChanged(found),
 			report.Markdown{File: name, AfterBase: &afterBase}.Plan(plan),

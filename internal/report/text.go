@@ -18,11 +18,10 @@ func (t Terminal) Plan(plan *reconcile.Plan) {
 		t.expiry(plan)
 		return
 	}
-	verdict := "No changes. The live state matches the tree."
+	verdict := "No changes. " + Standing(&plan.Diff)
 	if plan.Offline {
 		t.linef(yellow, "Offline plan: the tree is compared with its base revision, not with the live service.")
 		t.Line("")
-		verdict = "No changes. The two revisions describe the same tree."
 	}
 	steps := shownSteps(plan)
 	for _, step := range steps {
@@ -123,9 +122,13 @@ func (t Terminal) Progress(outcome reconcile.Outcome, total int) {
 }
 
 // Applied tells of an apply that is complete and confirmed.
-func (t Terminal) Applied(result reconcile.Result) {
+func (t Terminal) Applied(plan *reconcile.Plan, result reconcile.Result) {
 	t.Line("")
-	t.linef(bold, "Applied %s. Nothing is left to do: the live state matches the tree.", count(len(result.Done), "step"))
+	standing := Standing(&plan.Diff)
+	if standing == matchesTree {
+		standing = "Nothing is left to do: the live state matches the tree."
+	}
+	t.linef(bold, "Applied %s. %s", count(len(result.Done), "step"), standing)
 }
 
 // Unfinished accounts for every step of an apply that stopped short.

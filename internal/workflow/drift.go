@@ -11,7 +11,7 @@ import (
 )
 
 // Drift reads the live state, compares tree with it, and asks who caused each
-// difference. If only the comparison fails, it returns the live state all the same.
+// difference. It returns the live state too.
 func Drift(ctx context.Context, reader reconcile.Reader, tree *schema.Tree) (*drift.Report, *schema.Live, error) {
 	live, err := Read(ctx, reader, tree, capability.ReadOptions{AllGrants: true})
 	if err != nil {
