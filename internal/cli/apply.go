@@ -1,12 +1,9 @@
 package cli
 
 import (
-	"bufio"
 	"context"
 	"errors"
-	"fmt"
 	"os"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -113,7 +110,7 @@ func (a *app) applyTree(ctx context.Context, tree *schema.Tree, approved bool) e
 	if approved || len(plan.Steps) == 0 || len(plan.Blocked) > 0 {
 		return a.apply(ctx, backend, plan)
 	}
-	if !a.confirm(ctx) {
+	if !a.ask(ctx, "Apply this plan?") {
 		return errors.New("not approved, and nothing was changed")
 	}
 	// The question may have stood for hours.
@@ -125,21 +122,6 @@ func (a *app) applyTree(ctx context.Context, tree *schema.Tree, approved bool) e
 		return errors.New("the live state changed while you were asked, and nothing was changed; run apply again")
 	}
 	return a.apply(ctx, backend, fresh)
-}
-
-func (a *app) confirm(ctx context.Context) bool {
-	fmt.Fprint(a.log.Out, "\nApply this plan? Type yes to go on: ")
-	answer := make(chan string, 1)
-	go func() {
-		line, _ := bufio.NewReader(os.Stdin).ReadString('\n') // an error is no "yes" either
-		answer <- line
-	}()
-	select {
-	case line := <-answer:
-		return strings.EqualFold(strings.TrimSpace(line), "yes")
-	case <-ctx.Done():
-		return false
-	}
 }
 
 func (a *app) apply(ctx context.Context, backend reconcile.Backend, plan *reconcile.Plan) error {
