@@ -44,7 +44,7 @@ folders:
     id: ID1
     grants: {FOLDER_ADMIN: ann@example.com}
     folders:
-      Inner: {id: ID2}
+      Inner: {id: ID2, grants: {CLUSTER_ADMIN: bob@example.com}}
       Mid: {id: ID4, folders: {Low: {id: ID5, clusters: {pay-db: }}}}
   Upper: {id: ID3}`))
 	p.childCap = true
@@ -53,8 +53,8 @@ folders:
 	// apply stops before steps 7 and 8, the re-run cannot know that.
 	svc, first := stopAfterSteps(t, p, []string{
 		"move Top/Mid", "move Top/Mid/Low", "move Top/Mid/Low/pay-db", "revoke Upper", "rename Top/orgtree",
-		"move Top/Inner/orgtree", "move Top/Inner", "move Upper", "grant Top", "revoke Top/Mid",
-	}, 1, 2, 3, 4, 5, 6, 9, 10)
+		"move Top/Inner/orgtree", "move Top/Inner", "move Upper", "grant Top", "revoke Top/Mid", "grant Top/Inner",
+	}, 1, 2, 3, 4, 5, 6, 9, 10, 11)
 	if outcome := p.judgeRerun(t, svc, first); outcome != rootIsFull {
 		t.Errorf("the re-run ended with: %s", outcome)
 	}

@@ -94,7 +94,7 @@ func (m *model) write(root *schema.Node, step reconcile.Step) error {
 		if m.desired.Rules.GroupsKeepARole && roleCounts(root)[step.Principal] == 1 {
 			return errors.New("a group's last role cannot be revoked")
 		}
-		n.Grants = slices.DeleteFunc(n.Grants, func(g schema.Grant) bool { return g == grant })
+		n.Grants = slices.DeleteFunc(n.Grants, func(g schema.Grant) bool { return g.Role == grant.Role && g.Principal == grant.Principal })
 		return nil
 	}
 	if parent != nil {
