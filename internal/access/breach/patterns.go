@@ -24,6 +24,8 @@ type pattern struct {
 // answers remembers a yes or a no for each holder, by its number.
 type answers []struct{ known, yes bool }
 
+func (j *Judge) newAnswers() answers { return make(answers, len(j.accounts)) }
+
 func (a *answers) of(h *holder, ask func() bool) bool {
 	if h.number >= len(*a) {
 		*a = append(*a, make(answers, h.number+1-len(*a))...)
@@ -36,11 +38,14 @@ func (a *answers) of(h *holder, ask func() bool) bool {
 }
 
 func (j *Judge) patternSet(written []schema.Pattern) patternSet {
-	set := patternSet{plain: map[schema.Principal]bool{}}
+	if len(written) == 0 {
+		return patternSet{}
+	}
+	set := patternSet{plain: map[schema.Principal]bool{}, answers: j.newAnswers()}
 	for _, p := range written {
 		if !p.IsPlain() {
 			if j.patterns[p] == nil {
-				j.patterns[p] = &pattern{Pattern: p}
+				j.patterns[p] = &pattern{p, j.newAnswers()}
 			}
 			set.wildcards = append(set.wildcards, j.patterns[p])
 			continue

@@ -2,16 +2,20 @@ package conformance
 
 import (
 	"fmt"
+	"io"
 	"slices"
 	"testing"
 	"testing/fstest"
 
+	"github.com/orgtree/orgtree/internal/report"
+	"github.com/orgtree/orgtree/internal/workflow"
 	"github.com/orgtree/orgtree/schema"
 )
 
-// BenchmarkRules loads and plans an organization with no rules and with 100,
-// which it obeys. A tenth of it changes. The rules are either spread over the
-// folders, with ten at the top level, or all at the top, where each binds everything.
+// BenchmarkRules does all that a plan does but read the service, for an
+// organization with no rules and with 100, which it obeys. A tenth of it changes.
+// The rules are either spread over the folders, with ten at the top level, or all
+// at the top, where each binds everything.
 func BenchmarkRules(b *testing.B) {
 	for _, scale := range []int{1, 10} {
 		for _, layout := range []struct {
@@ -34,7 +38,11 @@ func BenchmarkRules(b *testing.B) {
 					if err != nil {
 						b.Fatal(err)
 					}
-					planOnce(b, tree, live)
+					plan, err := workflow.PlanAgainst(tree, live)
+					if err != nil || len(plan.Blocked) > 0 {
+						b.Fatalf("the plan fails or is blocked: %v", err)
+					}
+					report.Terminal{Out: io.Discard}.Plan(plan)
 				}
 			})
 		}
