@@ -90,7 +90,8 @@ func (c *comparison) addRelocation(d *desiredNode) {
 	c.Changes = append(c.Changes, change)
 }
 
-// checkName is for names that validation let pass because an id pinned them.
+// checkName checks a name that is about to be given to an object. Validation skips the
+// names of entries with an id, as a live object may already have such a name.
 func (c *comparison) checkName(d *desiredNode) {
 	if kind := c.rules.Kinds[d.Kind]; !c.Offline && kind.Name != nil && !kind.Name.MatchString(d.Name) {
 		c.failf(schema.CodeImpossible, d.Pos, "%q cannot be given to a %s as a new name: %s", d.Name, d.Kind.Noun(), kind.NameHint)
@@ -140,8 +141,9 @@ func (c *comparison) advise(d *desiredNode, live schema.Settings) schema.Setting
 	return advice
 }
 
-// checkUpdate finds what cannot be changed in place. Offline, it judges a setting
-// only if the base revision writes it, and describes the object in full.
+// checkUpdate finds what cannot be changed in place. Offline, the live values are only
+// what the base revision writes. A setting is then judged only if the base writes it,
+// and also writes all that it takes to create the object.
 func (c *comparison) checkUpdate(d *desiredNode) []schema.SettingError {
 	live := d.match.Settings
 	errs := c.rules.Settings.CheckUpdate(d.Kind, live, d.Settings)
@@ -184,10 +186,8 @@ func (c *comparison) warnUnwritable(d *desiredNode) {
 	}
 	for _, right := range d.object.After.Rights {
 		if c.isUnwritable(d, right) && right.Condition == "" && !c.isExempt(right) {
-			finding := schema.CodeUnknownRole.Drift(schema.Position{}, "%s holds %s on %s, a grant that this release cannot manage; it is left alone, so revoke it by hand or add the role to ignore.roles",
-				right.Principal, right.Role, d.object.Ref().Describe())
-			finding.Role, finding.Principal = right.Role, right.Principal
-			c.Report(finding.About(d.object.Ref()))
+			c.Report(schema.CodeUnknownRole.Drift(schema.Position{}, "%s holds %s on %s, a grant that this release cannot manage; it is left alone, so revoke it by hand or add the role to ignore.roles",
+				right.Principal, right.Role, d.object.Ref().Describe()).About(d.object.Ref()).Of(right))
 		}
 	}
 }

@@ -60,8 +60,9 @@ func indexDesired(root *schema.Node) desiredIndex {
 	return index
 }
 
-// A liveNode is linked as if every holding folder had been drained already, so
-// that an interrupted apply changes nothing about how objects are matched.
+// A liveNode is a live object during a comparison. An interrupted apply may have left
+// it in a holding folder. Its parent is then the folder that it was taken from, so
+// that it is matched just as it would have been before.
 type liveNode struct {
 	*schema.Node
 	parent   *liveNode
@@ -109,7 +110,8 @@ func indexLive(root *schema.Node) liveIndex {
 	return index
 }
 
-// drain links the contents of l, if it is a holding folder, to their home.
+// drain does nothing unless l is a holding folder. Then it makes its contents children
+// of the folder that they were taken from, and marks l for deletion.
 func (index liveIndex) drain(l *liveNode) {
 	id, ok := reserved.Home(l.Name)
 	if !ok || l.Kind != schema.Folder {

@@ -127,8 +127,9 @@ func (c *comparison) matchByPlace(d *desiredNode) *liveNode {
 	return d.match
 }
 
-// locate returns the live nodes that were at path, following it through
-// ancestors that have since moved, or that the file calls by their new names.
+// locate returns the live nodes that a moved_from path means. "Old/Prod" finds Prod
+// even if Old has been renamed to New since, and so does "New/Prod" while that rename
+// is still to be made.
 func (c *comparison) locate(path schema.Path) []*liveNode {
 	dir, name := path.Split()
 	for _, parent := range c.locateFolders(dir) {

@@ -97,8 +97,8 @@ func (c *comparison) isExempt(right Right) bool {
 	return c.exempt[right.Principal] || c.Desired.Ignore.HasRole(right.Role)
 }
 
-// isUnwritable reports a live grant that no tree could hold, such as one of a
-// role newer than this release. Its absence from the tree says nothing.
+// isUnwritable reports whether no tree could hold a live grant, as with a role newer
+// than this release. That the tree lacks it is then no reason to revoke it.
 func (c *comparison) isUnwritable(d *desiredNode, right Right) bool {
 	return !slices.Contains(c.rules.Role(right.Role).Scopes, d.Kind)
 }

@@ -71,7 +71,8 @@ func (c *checker) checkName(n *Node) {
 	case n.Kind == TeamFolder && n.Name == userFolderName:
 		c.errorf(n.Pos, `a team folder cannot be called "~", which stands for the user folder; choose another name`)
 	case n.ID != "":
-		// A live object may have a name from before the rules.
+		// An id pins a live object, whose name may be older than the service's naming
+		// rules.
 	case n.Name == "":
 		c.errorf(n.Pos, "this %s has no name; give it one", n.Kind.Noun())
 	case rules.Name != nil && !rules.Name.MatchString(n.Name):
@@ -135,7 +136,8 @@ func (c *checker) checkSiblings(parent *Node) {
 	}
 }
 
-// checkNamesake allows n beside earlier objects of its name if ids tell them apart.
+// checkNamesake reports n if an earlier object has its name. That is allowed only if
+// both have ids, which tell them apart.
 func (c *checker) checkNamesake(n *Node, earlier []*Node) {
 	if len(earlier) == 0 || n.ID != "" && earlier[0].ID != "" {
 		return
@@ -164,7 +166,8 @@ func (c *checker) checkDestroy() {
 	}
 }
 
-// elsewhere names the position there, for a message that is shown at here.
+// elsewhere refers to another position from a message that is shown at here, as in "on
+// line 12" or "at teams/a.yaml:3".
 func elsewhere(there, here Position) string {
 	switch {
 	case there == here:

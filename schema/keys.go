@@ -57,7 +57,9 @@ func (r *Rules) inProject() bool {
 	return ok
 }
 
-// holder returns the kind of object that holds a child listed under parent.
+// holder returns the kind of object that really holds a child listed under parent.
+// That is parent, except that top-level folders and assets of a project are in the
+// actor's user folder.
 func (r *Rules) holder(parent, child Kind) Kind {
 	if parent == Organization && child != TeamFolder && r.inProject() {
 		return UserFolder
@@ -84,8 +86,9 @@ func (r *Rules) hasKey(kind Kind, key string) bool {
 	return r.Settings != nil || !slices.ContainsFunc(settingKeys, func(s settingKey) bool { return s.key == key })
 }
 
-// knownFields returns the fields of a body whose keys belong there and whose
-// values fit, and reports the others. kind is that of the object that it describes.
+// knownFields checks the body of an object of the given kind. It reports each field
+// whose key does not belong there or whose value has the wrong shape, and returns the
+// others.
 func (l *loader) knownFields(body field, kind Kind) []field {
 	return slices.DeleteFunc(body.entries(), func(f field) bool {
 		switch {

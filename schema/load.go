@@ -35,8 +35,9 @@ func Load(file string, services ...*Rules) (*Tree, error) {
 	return load(confinedDir(filepath.Dir(file)), filepath.ToSlash(file), data, services)
 }
 
-// LoadFS is like [Load] for the file of that base name in dir. The rest of
-// file only labels positions. Keeping links inside dir is up to dir.
+// LoadFS is like [Load], but reads from dir. For the file "org/tree.yaml" it opens
+// "tree.yaml" in dir, and uses "org" only in positions. It does not check where links
+// lead, so dir must.
 func LoadFS(dir fs.FS, file string, services ...*Rules) (*Tree, error) {
 	data, err := readLimited(dir.Open(path.Base(file)))
 	if err != nil {

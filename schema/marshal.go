@@ -14,8 +14,8 @@ import (
 	"github.com/orgtree/orgtree/internal/syntax/yamlfile"
 )
 
-// Marshal writes tree as one tidy, sorted file that needs no other. Loading
-// the file gives the tree back, but for positions and order.
+// Marshal writes tree as one tidy, sorted file that needs no other. Loading the file
+// gives the same tree back, except for positions and order.
 func Marshal(tree *Tree) ([]byte, error) {
 	if tree.Rules == nil || tree.Root == nil {
 		return nil, errors.New("cannot write a tree that lacks its rules or its root")

@@ -8,7 +8,8 @@ import (
 	"github.com/orgtree/orgtree/internal/syntax/yamlfile"
 )
 
-// A place is how the loader came to a node.
+// A place says where the loader is: in which files, how deep, and under how long a
+// path.
 type place struct {
 	files     []string // the root file, then the includes that lead here
 	depth     int
@@ -34,7 +35,8 @@ func (l *loader) readNode(body field, kind Kind, at place) *Node {
 		fields, at.files = l.bodyFields(body, kind, at.files)
 	}
 	l.readIdentity(n, fields)
-	// Everything under a long name repeats it in its path.
+	// A long name is repeated in the path of everything under it, so it counts toward
+	// the size limit each time.
 	at.pathBytes += len(n.Name)
 	l.spend(n.Pos, at.pathBytes/yamlfile.ValueBytes)
 
@@ -53,8 +55,9 @@ func (l *loader) readNode(body field, kind Kind, at place) *Node {
 	return n
 }
 
-// bodyFields returns the fields of a body together with those that it
-// includes, and chain extended by the files that they come from.
+// bodyFields returns the fields of a body, those of its included file among them.
+// chain lists the files that are being read, and is returned with the included ones
+// added.
 func (l *loader) bodyFields(body field, kind Kind, chain []string) ([]field, []string) {
 	fields := l.knownFields(body, kind)
 	i := slices.IndexFunc(fields, func(f field) bool { return f.Name() == "include" })

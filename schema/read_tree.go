@@ -113,7 +113,7 @@ func (l *Limits) byKey() map[string]*int {
 	return map[string]*int{"max_depth": &l.Depth, "max_folders": &l.Folders, "max_children": &l.Children, "max_removals": &l.Removals, "max_allowlist": &l.Allowlist}
 }
 
-// word returns a value in which spaces mean nothing, and which cannot be empty.
+// word returns the value of f without the spaces round it, and reports an empty one.
 func (l *loader) word(f field) string {
 	word := yamlfile.Trim(f.text())
 	if word == "" {
@@ -216,7 +216,8 @@ func (l *loader) checkRequiredKeys() {
 			l.errorf(l.tree.KeyPositions["backend"], "backend %s needs %q; add it at the top level", l.rules.Backend, key)
 		}
 	}
-	// Another mistake may well be that key, misspelt.
+	// If there is another mistake, it may be one of these keys misspelt, and this
+	// message would mislead.
 	if len(l.mistakes) == 0 && !has("folders") && !has("clusters") && !has("team_folders") {
 		key := "folders"
 		if l.rules.inProject() {

@@ -29,7 +29,8 @@ type Rules struct {
 	GrantLimits []GrantLimit
 	// GroupsKeepARole is true if a group's last role cannot be revoked.
 	GroupsKeepARole bool
-	// Needs lists the roles that the actor must hold, where grants alone tell.
+	// Needs lists the roles that the actor must hold for each action. It is empty if
+	// the actor may also have roles that orgtree cannot read.
 	Needs []Need
 
 	// ParsePrincipal gives the canonical spelling of a principal as typed.
@@ -52,8 +53,8 @@ type Rules struct {
 	BusyMoves bool
 	// AccessNote says what an access review of this service leaves out.
 	AccessNote string
-	// CreatorNote, if not empty, has plans foresee each kind's CreatorRole, and
-	// is what they say about it.
+	// CreatorNote is what a plan says about the CreatorRole that the actor will get on
+	// a new object. If it is empty, plans do not mention that role.
 	CreatorNote string
 }
 
@@ -117,7 +118,8 @@ type Role struct {
 	Admin bool
 	// Implicit roles are held by everyone, and never granted or revoked.
 	Implicit bool
-	// Essential roles must keep a holder at the root.
+	// Essential roles must keep a holder at the root, and a person if one holds it
+	// now.
 	Essential bool
 	// Unknown roles are those that the rules do not list. What they allow is
 	// anyone's guess, so they are treated as if it were everything.
@@ -169,8 +171,9 @@ type Need struct {
 	Actions []Action
 	Kind    Kind
 	AnyOf   []string
-	// Disputed roles suffice by some of the vendor's sources only. Holding
-	// just those gives a warning instead of a blocked plan.
+	// Disputed roles are enough according to some of the vendor's documents, and not
+	// according to others. An actor that holds only those gets a warning, not a
+	// blocked plan.
 	Disputed []string
 }
 

@@ -39,7 +39,8 @@ func (d confinedDir) Stat(name string) (fs.FileInfo, error) {
 	return root.Stat(name)
 }
 
-// readLimited reads and closes a file just opened, up to one byte too many.
+// readLimited reads a file and closes it. It stops one byte past the size limit, which
+// is enough for the caller to see that the file is too large.
 func readLimited(file fs.File, err error) ([]byte, error) {
 	if err != nil {
 		return nil, err
@@ -62,7 +63,7 @@ func withoutPath(err error) error {
 	return err
 }
 
-// parse returns nil for a file that cannot be read at all, having said why.
+// parse reports the mistakes in a file. It returns nil if they leave nothing to read.
 func (l *loader) parse(name, label string, data []byte) *source {
 	l.tree.Files = append(l.tree.Files, name)
 	if l.bytes += len(data); l.bytes > maxBytes {

@@ -33,6 +33,11 @@ func OfFile(tree *schema.Tree) *View {
 	if !tree.ManagesRootGrants && slices.ContainsFunc(tree.Rules.Roles, func(r schema.Role) bool { return slices.Contains(r.Scopes, schema.Organization) }) {
 		v.Warnings = []string{"the file does not manage organization grants, so they are missing here; use --live to see them"}
 	}
+	for path, n := range tree.Root.All() {
+		if n.UnmanagedGrants {
+			v.Warnings = append(v.Warnings, "the file does not manage the grants on "+string(path)+", so they are missing here; use --live to see them")
+		}
+	}
 	return v
 }
 

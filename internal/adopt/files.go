@@ -125,9 +125,10 @@ func (f *fileSet) find(e entry, key string) *yamlfile.Item {
 	return nil
 }
 
-// open returns, ready to be changed, the mapping of e's body that has the key
-// or else should get it, and the file that it is in. A file that other folders
-// include too is first copied in.
+// open finds where a key of e's body is written, or should be: beside an include, or
+// in the included file. It returns that mapping, ready to be changed, and its file. If
+// other folders include the same file, its contents first replace the include in e, so
+// that they are not changed too.
 func (f *fileSet) open(e entry, key string) (*yamlfile.Value, string) {
 	mapping := e.Open(yaml.MappingNode)
 	name, ok := e.included()
@@ -151,7 +152,8 @@ func (f *fileSet) open(e entry, key string) (*yamlfile.Value, string) {
 	return f.open(e, key)
 }
 
-// moveTo respells the includes in e for another file.
+// moveTo prepares e for being moved to another file. The paths of its includes are
+// relative to the file, so they are rewritten.
 func (e entry) moveTo(file string) {
 	if path.Dir(e.file) == path.Dir(file) || !e.hasInclude() {
 		return

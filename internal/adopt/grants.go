@@ -104,8 +104,8 @@ func (u *updater) dropFrom(list *yamlfile.Value, lost []string) bool {
 	return len(list.Items()) > 0
 }
 
-// survivors returns the principals that a list element stands for without the
-// lost accounts, or nil if it stands for none of those.
+// survivors returns who is left of a principal or team once the lost accounts are
+// taken out. It returns nil if nobody is taken out, and an empty list if everybody is.
 func (u *updater) survivors(typed string, lost []string) []schema.Principal {
 	var members []schema.Principal
 	if team, ok := spelling.Team(typed); ok {

@@ -89,8 +89,8 @@ var (
 	pastedKey = regexp.MustCompile(`(?m)^( *(?:[\pL\pN<][^#:\n]*|"[^"\n]*"|'[^'\n]*'):)\x{A0}`)
 )
 
-// forParser respells, character for character, what has a clear meaning but
-// the parser refuses or misreads.
+// forParser replaces characters whose meaning is clear, but which the parser refuses
+// or misreads. Each becomes exactly one other, so that positions stay true.
 func forParser(text string) string {
 	if head, _, found := strings.Cut(text, "%YAML 1.2"); found && (head == "" || strings.HasSuffix(head, "\n")) {
 		text = strings.Replace(text, "%YAML 1.2", "%YAML 1.1", 1)
