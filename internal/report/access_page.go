@@ -142,7 +142,7 @@ func (data *pageData) markCovered() {
 		}
 		for i, other := range data.Principals {
 			if i != w && access.Covers(wide.Name, other.Name) {
-				data.Principals[i].CoveredBy = append(other.CoveredBy, w)
+				data.Principals[i].CoveredBy = append(data.Principals[i].CoveredBy, w)
 			}
 		}
 	}
