@@ -19,10 +19,11 @@ type accessLine struct {
 	Change diff.Direction
 	// Who is the principal, with its size if it is a group of known size.
 	Who string
-	// Role includes its condition and its end, if it has them.
+	// Role includes its condition, if any.
 	Role string
 	// On names the objects, folded by subtree.
-	On      string
+	On string
+	// Through names the object with the grant, and the end of a gain that has one.
 	Through string
 	// Emphasis says why the line should stand out, if it should.
 	Emphasis string
@@ -84,7 +85,7 @@ func foldAccess(d *diff.Diff) []accessLine {
 			g.felt = g.unfelt
 		}
 		line := accessLine{
-			Change: k.change, Who: who(d, k.right.Principal), Role: withEnd(roleText(k.right), k.until), On: subtrees.fold(g.felt), Through: place(k.through),
+			Change: k.change, Who: who(d, k.right.Principal), Role: roleText(k.right), On: subtrees.fold(g.felt), Through: withEnd(place(k.through), k.until),
 			principal: k.right.Principal, people: slices.Sorted(maps.Keys(g.people)), admin: role.Admin, indirect: k.indirect,
 		}
 		line.Emphasis, line.Really = line.emphasis(role), line.really(d.Accounts[line.principal].Members)
