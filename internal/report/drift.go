@@ -31,6 +31,10 @@ func differenceText(f drift.Difference) string {
 		if f.IsExpiry() {
 			text = fmt.Sprintf("%s still holds %s on %s, which was granted until %s and is overdue; apply --expired revokes it", f.Principal, f.Role, place(f.Path), f.Until)
 		}
+	case schema.ActionAllow:
+		text = fmt.Sprintf("%s does not admit %s", f.Describe(), entryText(f.Entry))
+	case schema.ActionDisallow:
+		text = fmt.Sprintf("%s admits %s, which the tree does not allow", f.Describe(), entryText(f.Entry))
 	case schema.ActionUpdate:
 		differences := mapped(f.Updates, func(u schema.SettingChange) string {
 			return fmt.Sprintf("%s %s instead of %s", u.Key, cmp.Or(u.From, "unset"), u.To)

@@ -129,6 +129,7 @@ func (p *page) addAccess(d *diff.Diff, lines []accessLine) {
 	}
 	p.add(rankAccess, table("Who gains access", "Through", rows[diff.Gain]))
 	p.add(rankCaveat, table("Who loses access", "Held through", rows[diff.Lose]))
+	p.addReach(d)
 
 	var standing []string
 	for _, group := range groupBy(d.Access, func(row diff.AccessChange) diff.AccessChange {

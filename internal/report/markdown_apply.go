@@ -99,7 +99,7 @@ func (m Markdown) Blocked(commit string, plan *reconcile.Plan) string {
 // Removals counts the deletions and revocations among changes.
 func Removals(changes []diff.Change) (n int) {
 	for _, change := range changes {
-		if change.Action == schema.ActionDelete || change.Action == schema.ActionRevoke {
+		if change.IsRemoval() {
 			n++
 		}
 	}

@@ -119,6 +119,10 @@ func (w *drawing) details(change diff.Change) []string {
 		if w.isAfter == (change.Action == schema.ActionGrant) {
 			return []string{fmt.Sprintf("· %s: %s", change.Role, change.Principal)}
 		}
+	case schema.ActionAllow, schema.ActionDisallow:
+		if w.isAfter == (change.Action == schema.ActionAllow) {
+			return []string{"· allowlist: " + entryText(change.Entry)}
+		}
 	case schema.ActionUpdate:
 		return mapped(change.Updates, func(u schema.SettingChange) string {
 			if w.isAfter {

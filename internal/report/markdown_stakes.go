@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/internal/syntax/iprange"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
 )
@@ -32,7 +33,11 @@ func verdict(plan *reconcile.Plan, lines []accessLine, whyEmpty string) string {
 	if len(deleted) > 0 {
 		stakes = append(stakes, "Deletes "+strings.Join(deleted, " and ")+".")
 	}
-	line := "**" + strings.Join(append(stakes, accessVerdict(lines)), " ") + "**"
+	stakes = slices.Concat(stakes, hazardVerdicts(plan.Changes), reachVerdicts(&plan.Diff))
+	if len(lines) > 0 || len(plan.Reach) == 0 { // a change in who can connect is a change of access too
+		stakes = append(stakes, accessVerdict(lines))
+	}
+	line := "**" + strings.Join(stakes, " ") + "**"
 	if !plan.IsEmpty() {
 		line += "\n" + Summary(plan)
 	}
@@ -68,14 +73,16 @@ func danger(c diff.Change) (gravity int, text string) {
 	switch {
 	case c.Action == schema.ActionDelete && c.Kind.IsLeaf():
 		return 5, "**Deletes " + object() + " and all its data**"
-	case c.Action == schema.ActionCreate && c.Settings.OpensIPAllowlist():
-		return 4, "**Creates " + object() + " open to every IP address**"
+	case len(c.Hazards) > 0:
+		return 4, "**" + hazardText(c, object()) + "**"
 	case c.Action == schema.ActionUpdate && slices.ContainsFunc(c.Updates, unprotects):
 		return 3, "Turns off the delete protection of " + object()
 	case c.Action == schema.ActionDelete:
 		return 2, "Deletes " + object() + ", once it is empty"
 	case c.Action == schema.ActionRevoke:
 		return 1, fmt.Sprintf("Revokes %s from %s on %s", code(c.Role), code(string(c.Principal)), placeSpan(c.Path))
+	case c.Action == schema.ActionDisallow:
+		return 1, fmt.Sprintf("Removes %s from the allowlist of %s", code(iprange.Text(c.Entry.CIDR)), object())
 	}
 	return 0, ""
 }

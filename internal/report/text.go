@@ -8,6 +8,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/internal/syntax/iprange"
 	"github.com/orgtree/orgtree/reconcile"
 )
 
@@ -30,12 +31,14 @@ func (t Terminal) Plan(plan *reconcile.Plan) {
 	if len(steps) > 0 {
 		t.Line("")
 		t.access(&plan.Diff)
+		t.reach(&plan.Diff)
 	}
 	t.section(yellow, "Interrupted on the way", foldInterruptions(plan))
 	t.section(plain, "Notes", stepNotes(plan))
 	edits, warnings := splitWarnings(&plan.Diff)
 	t.section(yellow, "Rules and dates", edits)
 	t.section(yellow, "Warnings", warnings)
+	t.section(boldRed, "Caution", hazardLines(plan.Changes))
 	t.section(boldRed, "Blocked", plan.Blocked)
 
 	switch {
@@ -50,6 +53,8 @@ func (t Terminal) step(step reconcile.Step, total int) {
 	s := signStyles[signs[step.Action]]
 	if step.Temporary {
 		s = faint
+	} else if len(step.Hazards) > 0 {
+		s = boldRed
 	}
 	t.linef(s, "%s  %s", stepNumber(step, total), StepLine(step))
 }
@@ -84,12 +89,16 @@ func (t Terminal) access(d *diff.Diff) {
 		}
 		t.linef(s, "  %s %-*s  %-*s   %s %s%s", sign, whoWidth, line.Who, whatWidth, what(line), through, line.Through, mark)
 	}
+	stake := "access"
+	if len(d.Reach) > 0 {
+		stake = "a role" // being able to connect is access too
+	}
 	switch {
 	case len(lines) > 0:
 	case slices.ContainsFunc(d.Access, func(row diff.AccessChange) bool { return row.Routine }):
-		t.Line("  Nobody gains or loses access, except by what is created or deleted.")
+		t.linef(plain, "  Nobody gains or loses %s, except by what is created or deleted.", stake)
 	default:
-		t.Line("  Nobody gains or loses access.")
+		t.linef(plain, "  Nobody gains or loses %s.", stake)
 	}
 	if note := d.Desired.Rules.AccessNote; note != "" {
 		t.linef(faint, "  %s", note)
@@ -117,6 +126,8 @@ func (t Terminal) Progress(outcome reconcile.Outcome, total int) {
 	what := change.Describe()
 	if change.Role != "" {
 		what = fmt.Sprintf("%s of %s on %s", change.Role, change.Principal, place(change.Path))
+	} else if change.Entry != nil {
+		what = fmt.Sprintf("%s on %s", iprange.Text(change.Entry.CIDR), change.Path)
 	}
 	t.linef(s, "%s  %-6s  %s %s", stepNumber(outcome.Step, total), status, change.Action, what)
 }

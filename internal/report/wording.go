@@ -14,10 +14,10 @@ import (
 // The wording in this file is shared by all formats. None of it is escaped.
 
 var signs = map[schema.Action]string{
-	schema.ActionCreate: "+", schema.ActionGrant: "+",
+	schema.ActionCreate: "+", schema.ActionGrant: "+", schema.ActionAllow: "+",
 	schema.ActionRename: "~", schema.ActionUpdate: "~",
 	schema.ActionMove:   ">",
-	schema.ActionDelete: "-", schema.ActionRevoke: "-",
+	schema.ActionDelete: "-", schema.ActionRevoke: "-", schema.ActionDisallow: "-",
 }
 
 // shownSteps returns the plan's steps, or if it found no order its changes,
@@ -41,6 +41,8 @@ func StepLine(step reconcile.Step) string {
 		line += withEnd(fmt.Sprintf("%s to %s on %s", step.Role, step.Principal, place(step.Path)), step.Until)
 	case schema.ActionRevoke:
 		line += fmt.Sprintf("%s from %s on %s", step.Role, step.Principal, place(step.Path))
+	case schema.ActionAllow, schema.ActionDisallow:
+		line += fmt.Sprintf("%s on %s", entryText(step.Entry), step.Path)
 	default:
 		line += fmt.Sprintf("%-7s  %s", step.Kind.Noun(), objectDetail(step.Change))
 	}
@@ -129,7 +131,7 @@ func Summary(plan *reconcile.Plan) string {
 	var parts []string
 	for _, action := range []schema.Action{
 		schema.ActionCreate, schema.ActionRename, schema.ActionMove, schema.ActionUpdate,
-		schema.ActionDelete, schema.ActionGrant, schema.ActionRevoke,
+		schema.ActionDelete, schema.ActionGrant, schema.ActionRevoke, schema.ActionAllow, schema.ActionDisallow,
 	} {
 		if changes[action] > 0 {
 			parts = append(parts, fmt.Sprintf("%d to %s", changes[action], action))

@@ -69,10 +69,15 @@ type topic struct {
 	action    schema.Action
 	role      string
 	principal schema.Principal
+	// setting tells apart the updates of one cluster, which has one for each separate setting.
+	setting string
 }
 
 func topicOf(c diff.Change) topic {
-	t := topic{c.Ref, c.Action, c.Role, c.Principal}
+	t := topic{c.Ref, c.Action, c.Role, c.Principal, ""}
+	if updates := c.Identity().Updates; len(updates) > 0 && c.Action != schema.ActionCreate {
+		t.setting = updates[0].Key
+	}
 	if c.ID != "" {
 		t.object.Path = ""
 	}

@@ -28,6 +28,7 @@ type Document struct {
 	Access          []diff.AccessChange      `json:"access"`
 	People          []diff.PersonChange      `json:"people"`
 	Breaches        []diff.Breach            `json:"breaches"`
+	Reach           []diff.ReachChange       `json:"reach"`
 	Interruptions   []reconcile.Interruption `json:"interruptions"`
 	Unlisted        []diff.Ref               `json:"unlisted"`
 	DurationSeconds int                      `json:"duration_seconds"`
@@ -48,6 +49,7 @@ func NewDocument(plan *reconcile.Plan) Document {
 		Access:          OrEmpty(plan.Access),
 		People:          OrEmpty(plan.People()),
 		Breaches:        OrEmpty(plan.Breaches),
+		Reach:           OrEmpty(plan.Reach),
 		Interruptions:   OrEmpty(plan.Interruptions),
 		Unlisted:        OrEmpty(plan.Unlisted),
 		DurationSeconds: int(plan.Duration.Seconds()),
