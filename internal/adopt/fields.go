@@ -14,7 +14,7 @@ var (
 	// identityKeys are added beside an include rather than in its file.
 	identityKeys = []string{"id", "name", "moved_from"}
 	// fieldOrder places a new field. The empty key stands for all the others.
-	fieldOrder = []string{"id", "name", "moved_from", "", "grants",
+	fieldOrder = []string{"id", "name", "moved_from", "", schema.KeyAllowlist, schema.KeyBackups, schema.KeyMaintenanceWindow, "grants",
 		schema.TeamFolder.Section(), schema.Cluster.Section(), schema.Asset.Section(), schema.Folder.Section(),
 		"ignore", "destroy", "limits"}
 )

@@ -159,7 +159,7 @@ func (s *scribe) settings(live *schema.Node) schema.Settings {
 	if s.rules.Settings == nil {
 		return schema.Settings{}
 	}
-	settings := live.Settings
+	settings := withWritableSeparate(live.Settings)
 	settings.OpenIPAllowlist, settings.Positions = nil, nil
 	if settings.VCPUs != 0 {
 		settings.MachineType = "" // so that a resize is a change of one line
@@ -214,5 +214,6 @@ func limitsFor(root *schema.Node, rules *schema.Rules, limits schema.Limits) sch
 	}
 	measure(root, 0)
 	limits.Folders = max(limits.Folders, folders)
+	limits.Allowlist = allowlistLimit(root, rules, limits.Allowlist)
 	return limits
 }

@@ -80,6 +80,9 @@ func (u *updater) refresh(o *diff.Object, e entry) error {
 		if err := u.editSettings(o, e); err != nil {
 			return err
 		}
+		if err := u.editSeparate(o, e); err != nil {
+			return err
+		}
 		u.editGrants(o, e)
 	}
 	for _, kind := range []schema.Kind{schema.UserFolder, schema.TeamFolder, schema.Cluster, schema.Asset, schema.Folder} {
@@ -173,7 +176,7 @@ func (u *updater) place(children []*diff.Object, section *yamlfile.Value) {
 
 // editSettings rewrites the settings that the file writes and live has otherwise.
 func (u *updater) editSettings(o *diff.Object, e entry) error {
-	changes := o.Desired.Settings.ChangesFrom(o.Live.Settings)
+	changes := o.Desired.Settings.WithoutSeparate().ChangesFrom(o.Live.Settings)
 	if len(changes) == 0 {
 		return nil
 	}

@@ -109,7 +109,7 @@ func (t *target) stays(o *diff.Object) bool {
 // differs reports whether the entry of o is out of date. It does not look at its children.
 func (t *target) differs(o *diff.Object) bool {
 	return o != t.root && renamed(o) || t.id(o) != o.Desired.ID || t.dropsMovedFrom(o) ||
-		len(o.Desired.Settings.ChangesFrom(o.Live.Settings)) > 0 || !slices.Equal(o.Before.Rights, o.After.Rights)
+		len(o.Desired.Settings.ChangesFrom(o.Live.Settings)) > 0 || len(t.unwritten(o)) > 0 || !slices.Equal(o.Before.Rights, o.After.Rights)
 }
 
 func renamed(o *diff.Object) bool { return o.Desired != nil && o.Desired.Name != o.Live.Name }
@@ -135,9 +135,9 @@ func (t *target) dropsMovedFrom(o *diff.Object) bool {
 	}
 }
 
-// shape returns the target as bare nodes.
+// shape returns the target as nodes with only their live settings.
 func (t *target) shape(o *diff.Object) *schema.Node {
-	n := &schema.Node{Kind: o.Kind}
+	n := &schema.Node{Kind: o.Kind, Settings: o.Live.Settings}
 	for _, child := range t.children[o] {
 		n.Children = append(n.Children, t.shape(child))
 	}

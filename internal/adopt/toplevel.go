@@ -90,6 +90,7 @@ func (u *updater) editLimits(top entry) {
 			ownEntry(limits, key, strings.Compare).Set(yamlfile.Plain(strconv.Itoa(need)))
 		}
 	}
+	raise("max_allowlist", have.Allowlist, need.Allowlist)
 	raise("max_children", have.Children, need.Children)
 	raise("max_depth", have.Depth, need.Depth)
 	raise("max_folders", have.Folders, need.Folders)

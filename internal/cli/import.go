@@ -9,12 +9,14 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/orgtree/orgtree/internal/adopt"
 	"github.com/orgtree/orgtree/internal/cloud"
 	"github.com/orgtree/orgtree/internal/cloud/capability"
+	"github.com/orgtree/orgtree/internal/syntax/suggest"
 	"github.com/orgtree/orgtree/internal/workflow"
 	"github.com/orgtree/orgtree/schema"
 )
@@ -33,7 +35,8 @@ func (a *app) importCommand() *cobra.Command {
 existing files instead, keeping their comments, order, teams and includes.`,
 		Example: `  orgtree import --actor serviceAccount:orgtree > orgtree.yaml
   orgtree import --backend bigquery --project acme --location us-central1 > orgtree.yaml
-  orgtree import --update`,
+  orgtree import --update
+  orgtree import --update --with allowlist,backups`,
 		Args: noArguments,
 	}
 	var f importFlags
@@ -43,6 +46,7 @@ existing files instead, keeping their comments, order, teams and includes.`,
 	flags.BoolVar(&f.ids, "ids", false, "pin every object by its id")
 	flags.BoolVar(&f.read.FoldersOnly, "folders-only", false, "leave BigQuery assets unlisted, to travel with their folders")
 	people := flags.String("people", "", "without SCIM, name people by the emails found in `FILE`, such as a list or a CSV")
+	flags.StringSliceVar(&f.read.Settings, "with", nil, "also write these `KEYS` for each cluster, at one call each: allowlist, backups, maintenance_window")
 	update := flags.Bool("update", false, "edit the tree's files in place, so that they match the live state")
 	for _, other := range []string{"backend", "actor", "project", "location", "user-folder", "ids", "folders-only"} {
 		cmd.MarkFlagsMutuallyExclusive("update", other)
@@ -51,12 +55,25 @@ existing files instead, keeping their comments, order, teams and includes.`,
 		if f.read.People, err = readPeople(*people); err != nil {
 			return err
 		}
+		if err := checkSettingKeys(f.read.Settings); err != nil {
+			return err
+		}
 		if *update {
 			return a.importUpdate(cmd, f.read)
 		}
 		return a.importNew(cmd.Context(), f)
 	}
 	return cmd
+}
+
+func checkSettingKeys(keys []string) error {
+	known := schema.SeparateKeys()
+	for i, key := range keys {
+		if keys[i] = strings.TrimSpace(key); !slices.Contains(known, keys[i]) {
+			return fmt.Errorf("--with: unknown key %q; %s", key, suggest.Or(key, slices.Values(known), "use any of "+strings.Join(known, ",")))
+		}
+	}
+	return nil
 }
 
 func (a *app) importNew(ctx context.Context, f importFlags) error {
@@ -108,6 +125,8 @@ func (a *app) importScope(f importFlags) (*schema.Tree, error) {
 		return nil, errors.New("--project, --location, --user-folder and --folders-only go with --backend bigquery")
 	case inProject && f.read.People != nil:
 		return nil, errors.New("--people goes with --backend cockroach; BigQuery names everyone by email already")
+	case inProject && f.read.Settings != nil:
+		return nil, errors.New("--with goes with --backend cockroach; BigQuery has no clusters")
 	case a.connector.UserFolder && f.actor == "":
 		return nil, errors.New("--user-folder needs --actor, to say whose folder it is")
 	}

@@ -118,6 +118,9 @@ func (v *Value) Insert(it *Item, compare func(a, b string) int) {
 	v.insertAt(at, it)
 }
 
+// Append adds an item at the end of v. It is spaced and quoted like its neighbour.
+func (v *Value) Append(it *Item) { v.insertAt(len(v.items), it) }
+
 func (v *Value) insertAt(at int, it *Item) {
 	it.keepBelow(commentsIn(it.beforeComma))
 	it.lead, it.beforeComma = "", ""
