@@ -19,10 +19,11 @@ func (c *comparison) guard() {
 }
 
 func (c *comparison) guardRemovals() {
-	removals := 0
+	removals, losers := 0, map[Ref]bool{}
 	for _, change := range c.Changes {
 		if change.IsRemoval() {
 			removals++
+			losers[change.Ref] = true
 		}
 	}
 	limit := c.Desired.Limits.Removals
@@ -30,7 +31,7 @@ func (c *comparison) guardRemovals() {
 		return
 	}
 	// What is removed has no line. The limit may have one, or else the first entry that loses something.
-	first := slices.IndexFunc(c.Objects, func(o *Object) bool { return o.After == nil || len(before.grantedOnly(o, after)) > 0 })
+	first := slices.IndexFunc(c.Objects, func(o *Object) bool { return losers[o.Ref()] })
 	pos := cmp.Or(c.Desired.KeyPositions["limits"], c.Position(c.Objects[first]))
 	c.Report(schema.CodeTooManyRemovals.Block(pos, "%d deletions and revocations are more than max_removals (%d); if they are meant, raise limits.max_removals or pass --allow-removals %d",
 		removals, limit, removals))
