@@ -78,5 +78,10 @@ func TestAMovedFromKeepsItsFolderFromAnEntryThatWouldFindItInPlace(t *testing.T)
 		want: `rename Old to New (matched by moved_from)
 			move Spare to New/Prod (matched by moved_from)
 			move Old/Prod to Retired (matched by moved_from)`,
+	}, {
+		name:    "but not once an interrupted apply has moved that folder and put another in its place",
+		live:    `folders: {Old: {folders: {Prod: {folders: {Retired: }}}}}`,
+		desired: `folders: {New: {moved_from: Old, folders: {Prod: {moved_from: Spare, folders: {Retired: {moved_from: Old/Prod}}}}}}`,
+		want:    `rename Old to New (matched by moved_from)`,
 	}})
 }

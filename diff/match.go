@@ -115,7 +115,9 @@ func (c *comparison) matchByPlace(d *desiredNode) *liveNode {
 	for _, l := range atOwnPath {
 		// A folder that is only there because its parent moves may be due to leave.
 		for _, rival := range c.desired.foldersOnceAt[l.path] {
-			c.matchByPlace(rival)
+			if !rival.parent.isBeingMatched() {
+				c.matchByPlace(rival)
+			}
 		}
 	}
 	if here := available(atOwnPath, d.Kind); len(here) > 0 {
@@ -125,6 +127,12 @@ func (c *comparison) matchByPlace(d *desiredNode) *liveNode {
 		c.claimOnly(d, available(c.locate(d.MovedFrom), d.Kind), "matched by moved_from")
 	}
 	return d.match
+}
+
+// isBeingMatched reports whether the match of d or of an ancestor is still open
+// further up the call stack. Nothing can then tell what lives in d.
+func (d *desiredNode) isBeingMatched() bool {
+	return d != nil && (d.visiting || d.parent.isBeingMatched())
 }
 
 // locate returns the live nodes that a moved_from path means. "Old/Prod" finds Prod
