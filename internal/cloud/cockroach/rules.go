@@ -105,6 +105,7 @@ func needs() []schema.Need {
 		move   = []schema.Action{schema.ActionMove}
 		update = []schema.Action{schema.ActionUpdate}
 		remove = []schema.Action{schema.ActionDelete}
+		allow  = []schema.Action{schema.ActionAllow, schema.ActionDisallow}
 		grant  = []schema.Action{schema.ActionGrant, schema.ActionRevoke}
 	)
 	return []schema.Need{
@@ -122,6 +123,7 @@ func needs() []schema.Need {
 		// description for a cluster role. Holding just one is a warning.
 		{Kind: schema.Cluster, Actions: move, AnyOf: []string{folderAdmin, folderMover}, Disputed: []string{clusterAdmin, clusterOperator}},
 		{Kind: schema.Cluster, Actions: move, AnyOf: []string{clusterAdmin, clusterOperator}, Disputed: []string{folderAdmin, folderMover}},
+		{Kind: schema.Cluster, Actions: allow, AnyOf: []string{clusterAdmin, clusterOperator}},
 		{Kind: schema.Cluster, Actions: update, AnyOf: []string{clusterAdmin, clusterOperator}},
 		{Kind: schema.Cluster, Actions: remove, AnyOf: []string{clusterAdmin}},
 		{Kind: schema.Cluster, Actions: grant, AnyOf: []string{orgAdmin, clusterAdmin}, Disputed: []string{folderAdmin}},
