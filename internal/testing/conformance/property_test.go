@@ -132,6 +132,9 @@ func (p pair) judgeConverged(t *testing.T, svc service) {
 	states := svc.states()
 	p.judgeEndState(t, states[0], states[len(states)-1])
 	p.judgeSettings(t, states[len(states)-1])
+	if judgeReach(t, states) {
+		t.Fatal("an address that can connect before and after is cut off in between")
+	}
 	if next := mustPlan(t, svc, p.desired); !next.IsEmpty() {
 		t.Fatal("the next plan is not empty")
 	}
