@@ -114,7 +114,7 @@ func (p *page) addAccess(d *diff.Diff, lines []accessLine) {
 		if line.Emphasis != "" {
 			role = "⚠️&nbsp;<b>" + role + "</b>"
 		}
-		if line.indirect {
+		if line.indirect || line.unknownRole {
 			role += "<br>" + line.Emphasis
 		}
 		who := cell(line.Who)

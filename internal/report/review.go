@@ -30,9 +30,9 @@ type accessLine struct {
 	// Really says for whom this is a change, unless that is just the principal.
 	Really string
 
-	principal       schema.Principal
-	people          []schema.Principal
-	admin, indirect bool
+	principal                    schema.Principal
+	people                       []schema.Principal
+	admin, indirect, unknownRole bool
 }
 
 // isWide reports whether the line gives access to a whole domain, or to everyone.
@@ -86,7 +86,7 @@ func foldAccess(d *diff.Diff) []accessLine {
 		}
 		line := accessLine{
 			Change: k.change, Who: who(d, k.right.Principal), Role: roleText(k.right), On: subtrees.fold(g.felt), Through: withEnd(place(k.through), k.until),
-			principal: k.right.Principal, people: slices.Sorted(maps.Keys(g.people)), admin: role.Admin, indirect: k.indirect,
+			principal: k.right.Principal, people: slices.Sorted(maps.Keys(g.people)), admin: role.Admin, indirect: k.indirect, unknownRole: role.Unknown,
 		}
 		line.Emphasis, line.Really = line.emphasis(role), line.really(d.Accounts[line.principal].Members)
 		return line
