@@ -102,7 +102,7 @@ func (c *comparison) describeAccess(v verdict, cause schema.Position) (what, adv
 	switch grant, isWritten := c.writtenGrant(v.Source, v.Right); {
 	case v.status == BreachMended:
 	case !isWritten:
-		what, advice = what+" (which is not in the files)", strings.Replace(advice, "remove the grant", "revoke the grant by hand", 1)
+		what, advice = what+" (a grant that is not in the files)", strings.Replace(advice, "remove the grant", "revoke the grant by hand", 1)
 	case grant.Pos != cause:
 		what += fmt.Sprintf(" (granted at %s)", line(grant.Pos))
 	}
@@ -119,14 +119,20 @@ func (c *comparison) describeEnd(v verdict) (what, advice string) {
 }
 
 func describeSetting(v verdict) (what, advice string) {
-	setting, choices := v.Requirement.Setting(), strings.Join(v.Requirement.Choices, " or ")
+	setting, must := v.Requirement.Setting(), ", which must be "+strings.Join(v.Requirement.Choices, " or ")
+	switch {
+	case v.Requirement.Key == schema.KeyAllowlist:
+		must = ", which must lie within " + strings.Join(v.Requirement.Choices, " and ")
+	case v.IsUnset && slices.Contains(v.Requirement.Choices, "*"):
+		must = ""
+	}
 	switch isListed := v.Source.Desired != nil; {
 	case v.IsUnset && isListed && v.status != BreachMended:
-		return fmt.Sprintf("%s does not write %s, which must be %s", v.name(v.Source), setting, choices), "add it"
+		return fmt.Sprintf("%s does not write %s%s", v.name(v.Source), setting, must), "add it"
 	case v.IsUnset:
-		what = fmt.Sprintf("%s has no %s, which must be %s", v.name(v.Source), setting, choices)
+		what = fmt.Sprintf("%s has no %s%s", v.name(v.Source), setting, must)
 	default:
-		what = fmt.Sprintf("%s %s %s %s, which must be %s", v.name(v.Source), v.tense("would have", "has"), setting, v.Value, choices)
+		what = fmt.Sprintf("%s %s %s %s%s", v.name(v.Source), v.tense("would have", "has"), setting, v.Value, must)
 	}
 	if v.Source.Desired == nil {
 		return what, "list the cluster with a value that is allowed"

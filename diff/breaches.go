@@ -174,7 +174,7 @@ func (c *comparison) stateToJudge(s side) *breach.State[*Object] {
 		}
 	}
 	root := c.Objects[0]
-	isLive := s.state(root) == root.Before
+	onLiveSide := s.state(root) == root.Before
 	return &breach.State[*Object]{
 		Tree:     s.Tree,
 		Root:     root,
@@ -182,7 +182,7 @@ func (c *comparison) stateToJudge(s side) *breach.State[*Object] {
 		Kind:     func(o *Object) schema.Kind { return o.Kind },
 		Rules:    (*Object).treeRules,
 		End:      c.endOf,
-		Values:   func(o *Object, r schema.Requirement) ([]string, bool) { return c.valuesOf(o, r, isLive) },
+		Values:   func(o *Object, r schema.Requirement) ([]string, bool) { return c.valuesOf(o, r, onLiveSide) },
 	}
 }
 
@@ -204,7 +204,7 @@ func (c *comparison) endOf(o *Object, right Right) (until schema.Until, canEnd b
 	if grant, ok := c.writtenGrant(o, right); ok {
 		return grant.Until, true
 	}
-	return "", right.Condition == "" && !c.exempt[right.Principal] && !c.Desired.Ignore.HasRole(right.Role)
+	return "", right.Condition == "" && !c.isExempt(right)
 }
 
 // valuesOf judges a listed cluster by what the files write, and by its live

@@ -38,8 +38,10 @@ func (c *comparison) writtenGrants(o *Object) map[Right]schema.Grant {
 }
 
 func (o *Object) hasDates() bool {
-	return o.Desired != nil && slices.ContainsFunc(o.Desired.Grants, func(g schema.Grant) bool { return g.Until != "" })
+	return o.Desired != nil && slices.ContainsFunc(o.Desired.Grants, isDated)
 }
+
+func isDated(grant schema.Grant) bool { return grant.Until != "" }
 
 // hasExpired reports whether the tree grants right on o with an end that is past.
 func (c *comparison) hasExpired(o *Object, right Right) bool {

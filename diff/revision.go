@@ -29,7 +29,7 @@ func (o *Object) key() objectKey {
 }
 
 func hasRulesOrDates(n *schema.Node) bool {
-	return len(n.TreeRules) > 0 || (&Object{Desired: n}).hasDates() || slices.ContainsFunc(n.Children, hasRulesOrDates)
+	return len(n.TreeRules) > 0 || slices.ContainsFunc(n.Grants, isDated) || slices.ContainsFunc(n.Children, hasRulesOrDates)
 }
 
 // A revision is the two comparisons side by side.
@@ -97,7 +97,7 @@ func (r revision) reportRulesOf(old *Object) {
 			continue
 		}
 		r.removed[was] = true
-		r.Report(schema.CodeRuleRemoved.Warning(positionOf(o), "%s on %s is removed", nameWithReason(was), old.Ref().Describe()).About(old.Ref()))
+		r.Report(schema.CodeRuleRemoved.Warning(r.Position(cmp.Or(o, r.Objects[0])), "%s on %s is removed", nameWithReason(was), old.Ref().Describe()).About(old.Ref()))
 	}
 }
 
@@ -145,20 +145,10 @@ func (r revision) reportEscapes(old, o *Object) {
 		}
 		for i := range owner.treeRules() {
 			if rule := &owner.treeRules()[i]; !r.removed[rule] && !isBound(o, rule) {
-				r.Report(schema.CodeRuleEscaped.Warning(positionOf(o), "%s is taken out from under %s on %s", o.Ref().Describe(), nameWithReason(rule), owner.Ref().Describe()).About(o.Ref()))
+				r.Report(schema.CodeRuleEscaped.Warning(r.Position(o), "%s is taken out from under %s on %s", o.Ref().Describe(), nameWithReason(rule), owner.Ref().Describe()).About(o.Ref()))
 			}
 		}
 	}
-}
-
-// positionOf returns the line of o, which may be nil, or of the nearest listed object above it.
-func positionOf(o *Object) schema.Position {
-	for above := range after.Lineage(o) {
-		if above.Desired != nil {
-			return above.Desired.Pos
-		}
-	}
-	return schema.Position{}
 }
 
 func (r revision) reportDates(old, o *Object) {
@@ -177,7 +167,7 @@ func (r revision) reportDates(old, o *Object) {
 		case is.Until.Compare(was.Until) < 0:
 			f = schema.CodeGrantShortened.Warning(is.Pos, "%s now lasts until %s, instead of %s", grant, is.Until, cmp.Or(was.Until, "for ever"))
 		case is.Until == "": // also if the line is gone and the grant stays, as on an object whose grants are now unmanaged
-			f = schema.CodeGrantExtended.Warning(cmp.Or(is.Pos, positionOf(o)), "%s was to end on %s, and now never ends", grant, was.Until)
+			f = schema.CodeGrantExtended.Warning(cmp.Or(is.Pos, r.Position(o)), "%s was to end on %s, and now never ends", grant, was.Until)
 		default:
 			f = schema.CodeGrantExtended.Warning(is.Pos, "%s is extended from %s to %s", grant, was.Until, is.Until)
 		}

@@ -3,6 +3,7 @@ package adopt
 import (
 	"io/fs"
 	"slices"
+	"strings"
 
 	"gopkg.in/yaml.v3"
 
@@ -73,8 +74,9 @@ func addRules(body *yamlfile.Value, included *yamlfile.Item) {
 	}
 	for _, rule := range included.Value().Items() {
 		rule = rule.Copy()
+		// Renamed outside the section, where the old name belongs to another rule.
 		yamlfile.NewValue(yamlfile.Mapping(0)).Rename(rule, taken.Claim(rule.Key()))
-		section.Insert(rule, func(_, _ string) int { return -1 })
+		section.Insert(rule, strings.Compare)
 	}
 }
 

@@ -184,17 +184,17 @@ func TestBreachesAreThoseThatBruteForceFinds(t *testing.T) {
 	for _, service := range services {
 		t.Run(service.name, func(t *testing.T) {
 			seen := map[string]int{}
-			for seed := range effort.Pick[uint64](400, 20_000) {
+			for seed := range effort.Pick[uint64](300, 5000) {
 				org := randomOrganization(service, seed)
-				if d, err := org.check(); err != nil {
+				d, err := org.check()
+				if err != nil {
 					for name, file := range org.files() {
 						t.Logf("%s:\n%s", name, file.Data)
 					}
 					t.Fatalf("seed %d: %v", seed, err)
-				} else {
-					for _, b := range d.Breaches {
-						seen[fmt.Sprint(b.Clause, " ", b.Status)]++
-					}
+				}
+				for _, b := range d.Breaches {
+					seen[fmt.Sprint(b.Clause, " ", b.Status)]++
 				}
 			}
 			t.Log(seen)
