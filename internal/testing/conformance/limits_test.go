@@ -10,7 +10,7 @@ import (
 	"github.com/orgtree/orgtree/schema"
 )
 
-// These are the smallest known cases of the limits on a re-run that
+// These are small cases of the limits on a re-run that
 // docs/guarantees.md states, each with its exact outcome.
 
 func TestARerunMayGuessOtherwise(t *testing.T) {
@@ -21,6 +21,21 @@ func TestARerunMayGuessOtherwise(t *testing.T) {
 	svc, first := stopAfterSteps(t, p, []string{"create Prod", "delete Two/Prod", "delete One/Prod"}, 2)
 	wantSteps(t, mustPlan(t, svc, p.desired), []string{"move Prod"})
 	if outcome := p.judgeRerun(t, svc, first); outcome != guessedOtherwise {
+		t.Errorf("the re-run ended with: %s", outcome)
+	}
+}
+
+func TestARerunMayFindASuccessorAtAMovedFrom(t *testing.T) {
+	p := writtenPair(t,
+		`folders: {Old: {folders: {Next: , Live: }}, Team: {clusters: {pay-db: }}}`,
+		`folders: {New: {moved_from: Old, folders: {Live: {moved_from: Old/Next}}}, Crew: {clusters: {pay-db: }, folders: {Past: {moved_from: Old/Live}}}}`)
+	// Past is in its folder, but that is only guessed to be Crew, which happens
+	// after moved_from has had its turn. By then Old/Live is the former Next.
+	svc, first := stopAfterSteps(t, p, []string{"rename Crew", "move Crew/Past", "rename New", "rename New/Live"}, 2, 4)
+	wantSteps(t, mustPlan(t, svc, p.desired), []string{
+		"create Crew", "move Crew/Past", "rename New", "create New/Live", "move Crew/pay-db", "delete Team/Past", "delete Team",
+	})
+	if outcome := p.judgeRerun(t, svc, first); outcome != pathReused {
 		t.Errorf("the re-run ended with: %s", outcome)
 	}
 }

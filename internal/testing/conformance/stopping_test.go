@@ -59,6 +59,7 @@ type rerun string
 const (
 	asPlanned        rerun = "as planned"
 	guessedOtherwise rerun = "guessed otherwise"
+	pathReused       rerun = "a moved_from found a successor"
 	rootIsFull       rerun = "the root is full"
 )
 
@@ -68,7 +69,7 @@ func (p pair) judgeRerun(t *testing.T, svc service, interrupted *reconcile.Plan)
 	states := svc.states()
 	first, stopped := states[0], len(states)-1
 	plan := mustPlan(t, svc, p.desired)
-	outcome := p.judgeRematching(t, first, interrupted, plan)
+	outcome := p.judgeRematching(t, first, states[stopped], interrupted, plan)
 	if len(plan.Blocked) > 0 {
 		if outcome == asPlanned && !hasFinding(plan, schema.CodeNoOrder) {
 			t.Fatalf("the re-run is blocked: %v", plan.Blocked)
@@ -83,8 +84,11 @@ func (p pair) judgeRerun(t *testing.T, svc service, interrupted *reconcile.Plan)
 		t.Fatal(err)
 	}
 	p.judgeConverged(t, svc)
-	if states = svc.states(); outcome == guessedOtherwise {
+	states = svc.states()
+	if outcome == guessedOtherwise {
 		p.judgeUnlisted(t, interrupted, p.endState(first, matchingOf(interrupted)), states[len(states)-1])
+	}
+	if outcome != asPlanned {
 		// The first run was heading for another end state, and checkPair judges it by that one.
 		states = states[stopped:]
 	}
@@ -107,13 +111,19 @@ func (p pair) judgeUnlisted(t *testing.T, plan *reconcile.Plan, planned, last *s
 // judgeRematching fails if the second plan takes an entry for another object
 // than the first did, unless that is down to guessing: the entry was guessed, or
 // was taken to be new, or has no id and lies inside one that is matched otherwise.
-func (p pair) judgeRematching(t *testing.T, first *schema.Node, interrupted, again *reconcile.Plan) rerun {
+// The one other excuse is a moved_from whose path another object has come to have.
+func (p pair) judgeRematching(t *testing.T, first, stopped *schema.Node, interrupted, again *reconcile.Plan) rerun {
 	t.Helper()
 	was, is := matchingOf(interrupted), matchingOf(again)
 	maps.DeleteFunc(is, func(_ *schema.Node, id string) bool {
 		old, _ := find(first, id)
 		return old == nil // the interrupted run created it
 	})
+	for entry, id := range is {
+		if id != was[entry] && entry.ID == "" && isAt(stopped, id, entry.MovedFrom) && !isAt(first, id, entry.MovedFrom) {
+			return pathReused
+		}
+	}
 	outcome, guesses := asPlanned, guessesOf(interrupted)
 	var visit func(entry *schema.Node, parentDiffers bool)
 	visit = func(entry *schema.Node, parentDiffers bool) {
@@ -131,4 +141,13 @@ func (p pair) judgeRematching(t *testing.T, first *schema.Node, interrupted, aga
 	}
 	visit(p.desired.Root, false)
 	return outcome
+}
+
+func isAt(state *schema.Node, id string, path schema.Path) bool {
+	for at, n := range state.All() {
+		if n.ID == id {
+			return at == path
+		}
+	}
+	return false
 }
