@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"slices"
+	"strconv"
 
 	"github.com/orgtree/orgtree/diff"
 	"github.com/orgtree/orgtree/schema"
@@ -24,7 +25,10 @@ func hazardText(c diff.Change, object string) string {
 	if slices.Contains(c.Hazards, diff.ShortensRetention) {
 		return fmt.Sprintf("Shortens the backup retention of %s from %s to %s days, and loses older backups. %s", object, retention.From, retention.To, once)
 	}
-	return fmt.Sprintf("Sets the backup retention of %s to %s days. %s", object, retention.To, once)
+	if _, err := strconv.Atoi(retention.From); err != nil { // an offline plan may not know it
+		return fmt.Sprintf("Sets the backup retention of %s to %s days, unless it is that already. %s", object, retention.To, once)
+	}
+	return fmt.Sprintf("Changes the backup retention of %s from %s to %s days. %s", object, retention.From, retention.To, once)
 }
 
 // hazardLines are for a terminal.

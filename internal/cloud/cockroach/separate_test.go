@@ -90,6 +90,7 @@ func TestANewClusterIsNeverOpenAndKeepsItsChangeOfRetention(t *testing.T) {
 		t.Errorf("the retention that it already has was sent: %s", sent)
 	}
 	r.converge(oneCluster(fmt.Sprintf(settings, 90)))
+	r.wantFindings(oneCluster(fmt.Sprintf(settings, 365)), schema.CodeDoubtfulSetting, "changed once already, to 90 days")
 	wantError(t, r.applyWith(r.Backend, oneCluster(fmt.Sprintf(settings, 365))), "has been set already", "ask Cockroach Labs' support")
 }
 

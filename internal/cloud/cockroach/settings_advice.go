@@ -33,6 +33,10 @@ func (settingsRules) Advise(kind schema.Kind, live, desired schema.Settings) (ad
 		m.addIf(cidr.Bits() == 19 && len(desired.Regions) >= 3, "regions", "the manual says that %s is too small a cidr_range for %d regions"+advises, cidr, len(desired.Regions))
 		m.addIf(plan == basic && len(desired.Regions) > 6, "regions", "the manual gives BASIC at most 6 regions, not %d"+advises, len(desired.Regions))
 	}
+	if was, is := live.Backups, desired.Backups; was != nil && is != nil && is.RetentionDays != 0 && is.RetentionDays != was.RetentionDays {
+		m.addIf(was.RetentionDays != 0 && was.RetentionDays != defaultRetentionDays, schema.KeyBackups,
+			"its retention has been changed once already, to %d days; expect the service to refuse another change unless its support has allowed one", was.RetentionDays)
+	}
 	advice.Doubts = m
 	if wasMadePrivate(live, desired) {
 		advice.Overruled = []schema.SettingError{{Key: "network_visibility", Message: "it is private, as Continuum makes every such cluster; remove network_visibility"}}
