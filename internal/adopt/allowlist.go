@@ -14,16 +14,14 @@ import (
 	"github.com/orgtree/orgtree/schema"
 )
 
-// writableEntries leaves out of each what a new entry would have anyway.
+// writableEntries gives each entry both switches, even at their defaults. Only what
+// is written is compared, so opening the console by hand would otherwise not be drift.
 func writableEntries(live schema.Allowlist) schema.Allowlist {
 	list := schema.Allowlist{}
 	for _, have := range live {
-		e := schema.AllowlistEntry{CIDR: have.CIDR.Masked()}
+		e := schema.AllowlistEntry{CIDR: have.CIDR.Masked(), SQL: have.SQL, UI: have.UI}
 		if have.Name != nil && *have.Name != "" {
 			e.Name = have.Name
-		}
-		if !have.AdmitsSQL() || have.AdmitsUI() {
-			e.SQL, e.UI = new(have.AdmitsSQL()), new(have.AdmitsUI())
 		}
 		// Live entries that differ only in host bits are one range, which has no one name or switches.
 		if i := slices.IndexFunc(list, func(twin schema.AllowlistEntry) bool { return twin.CIDR == e.CIDR }); i >= 0 {
