@@ -103,6 +103,11 @@ func TestGrants(t *testing.T) {
 		desired: `folders: {One: {grants: {CLUSTER_ADMIN: anne@example.com}}}`,
 		want:    `error unknown-principal 1:41 anne@example.com`,
 	}, {
+		name:    "a pasted no-break space is seen for what it is",
+		live:    `folders: {One: {grants: {CLUSTER_ADMIN: group:On call}}}`,
+		desired: "folders: {One: {grants: {FOLDER_ADMIN: group:On\u00a0call}}}",
+		want:    `error unknown-principal 1:40 group:On call group:On call`,
+	}, {
 		name: "a name that two accounts have is an error",
 		live: `folders: {One: }`,
 		adjust: func(_ *testing.T, live *schema.Live) {

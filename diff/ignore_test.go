@@ -71,7 +71,7 @@ func TestAnIgnoreEntryThatJustMisses(t *testing.T) {
 	var stories []story
 	for entry, warning := range map[string]string{
 		"paths: one/scratch/**":              ofFolder,
-		"paths: One/Scartch":                 ofFolder,
+		"paths: One/Scratcj":                 ofFolder,
 		"paths: Scratch/**":                  ofFolder,
 		"paths: One/scr*":                    ofFolder,
 		"paths: One/Scratch/*":               ofFolder,

@@ -28,6 +28,11 @@ func (c *comparison) doubt(spelling schema.Principal) schema.Finding {
 		f.Message = fmt.Sprintf("%d accounts are called %s; write %s", len(ids), spelling, strings.Join(ids, " or "))
 		return f
 	}
+	if retyped := schema.Principal(strings.Join(strings.Fields(string(spelling)), " ")); len(c.directory.spellings[retyped]) == 1 {
+		f.Presumed = c.directory.nameOf(retyped)
+		f.Message = fmt.Sprintf("%+q is not in the organization, as it has a no-break or doubled space; retype it as %s", spelling, retyped)
+		return f
+	}
 	if f.Presumed = c.renamedTo(spelling); f.Presumed != "" {
 		f.Message = fmt.Sprintf("%s is not in the organization, and %s holds all of its grants; if it was renamed, write the new name", spelling, f.Presumed)
 		return f

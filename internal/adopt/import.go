@@ -40,7 +40,8 @@ func Import(scope *schema.Tree, live *schema.Live, opts Options) (*schema.Tree, 
 		tree.ManagesRootGrants, tree.Root.Grants = true, s.grants(live.Root)
 	}
 	tree.Root.Children = slices.DeleteFunc(tree.Root.Children, func(n *schema.Node) bool {
-		// No tree can list a user folder without its owner, or a team folder with its name.
+		// A tree can list the user folder only if it names an actor, and can never
+		// list a team folder called "~".
 		return n.Name == "~" && (n.Kind == schema.TeamFolder || n.Kind == schema.UserFolder && scope.Actor == "")
 	})
 	tree.Limits = limitsFor(tree.Root, scope.Rules, scope.Rules.Limits)
@@ -51,7 +52,7 @@ func unfinishedApply(path schema.Path) error {
 	return fmt.Errorf("%s has a temporary name that an interrupted apply left; run that apply again to finish it, or rename it by hand, then import", path)
 }
 
-// A scribe puts live objects in the terms of a tree.
+// A scribe describes live objects and accounts as a tree file would write them.
 type scribe struct {
 	rules *schema.Rules
 	// accountIDs maps "id:ID" and every account's name to the accounts so called.

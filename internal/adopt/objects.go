@@ -12,9 +12,9 @@ import (
 	"github.com/orgtree/orgtree/schema"
 )
 
-// An updater edits the files of a tree into its target. It first takes out
-// every entry that leaves its parent, then walks the target and puts each one
-// where it lives, so that no order of moves needs a thought.
+// An updater edits the files of a tree into its target. It first takes out every entry
+// that leaves its parent, then walks the target and puts each one where it lives. That
+// way the order of the moves does not matter.
 type updater struct {
 	*target
 	files *fileSet

@@ -13,8 +13,8 @@ import (
 	"github.com/orgtree/orgtree/schema"
 )
 
-// editIgnore keeps ignored what was so only by its path in the file, under a
-// folder that has been moved or renamed by hand.
+// editIgnore keeps objects ignored whose ancestor was moved or renamed by hand. If Old
+// became New, the pattern Old/Scratch no longer fits, so New/Scratch is added.
 func (u *updater) editIgnore(top entry) {
 	ignore := schema.Ignore{Paths: slices.Clone(u.tree.Ignore.Paths)}
 	for _, o := range u.diff.Objects {
@@ -28,8 +28,8 @@ func (u *updater) editIgnore(top entry) {
 	}
 }
 
-// patternFor returns a pattern for the live path of o: if it can, the one that
-// covered o, with the new path of an ancestor for its old one.
+// patternFor returns a pattern for the live path of o. It prefers to adapt the one
+// that covered o, as in New/tmp-* for Old/tmp-*, and otherwise gives the exact path.
 func (u *updater) patternFor(o *diff.Object) string {
 	for parent := o.Before.Parent; parent != u.root; parent = parent.Before.Parent {
 		if parent.Desired == nil {
