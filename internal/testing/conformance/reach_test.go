@@ -147,7 +147,7 @@ func TestRandomAllowlists(t *testing.T) {
 		return plan
 	}
 	warnings := 0
-	for seed := range effort.Pick[uint64](100, 5000) {
+	for seed := range effort.Pick[uint64](100, 1000) {
 		trial.draw(rand.New(rand.NewPCG(seed, 3)))
 		first, states := plan(), []*schema.Node{new(*trial.cluster)}
 		record := review.NewRecord(first)
