@@ -17,6 +17,7 @@ import (
 	"strings"
 	"testing/fstest"
 
+	"github.com/orgtree/orgtree/internal/access"
 	"github.com/orgtree/orgtree/internal/stored/review"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
@@ -156,24 +157,32 @@ func (f *File) resume(fresh *reconcile.Plan) (*reconcile.Plan, error) {
 	}
 	// The first release saved no full digest, and is judged on what it did save.
 	sameDigest := fresh.HasDigest(cmp.Or(f.doc.FullDigest, f.doc.Digest))
-	sameEffect := func(a, b reconcile.Step) bool { return effect(a) == effect(b) }
-	if sameDigest && slices.EqualFunc(fresh.Steps, f.doc.Steps, sameEffect) {
-		return fresh, nil
-	}
 	differences := takeSnapshot(&fresh.Diff).since(f.doc.Live)
-	if len(differences) == 0 && sameDigest {
-		// Only the order differs, as it may in another release.
+	unchanged := len(differences) == 0
+	switch {
+	case !sameDigest:
+	case slices.Equal(writes(fresh.Steps), writes(f.doc.Steps)) && (unchanged || countDirect(fresh, fresh.Interruptions) <= countDirect(fresh, f.doc.Interruptions)):
+		// The release that saved the plan may have ordered these steps otherwise.
+		// Today's order obeys all that is known today of the service's rules.
+		return fresh, nil
+	case unchanged:
+		// Another release reached the same end by other temporary steps.
 		plan := *fresh
 		plan.Steps, plan.Interruptions = f.doc.Steps, f.doc.Interruptions
 		return &plan, nil
 	}
-	// What has changed does not bear on the steps, but another release has ordered
-	// them. Only the fresh order is known to be safe for the state as it is now.
-	if sameDigest && slices.Equal(writes(fresh.Steps), writes(f.doc.Steps)) && len(fresh.Interruptions) <= len(f.doc.Interruptions) {
-		return fresh, nil
-	}
-	if len(differences) == 0 {
+	if unchanged {
 		differences = []string{"the same tree now asks for other changes"}
 	}
 	return nil, fmt.Errorf("the saved plan is stale, and nothing was changed; plan again. Since it was saved:\n  %s", strings.Join(differences, "\n  "))
+}
+
+// countDirect counts the interruptions of direct access, which every release has saved.
+func countDirect(plan *reconcile.Plan, interruptions []reconcile.Interruption) (n int) {
+	for _, i := range interruptions {
+		if access.ModeOf(plan.Desired.Rules.Role(i.Role), i.Kind) == access.Direct {
+			n++
+		}
+	}
+	return n
 }

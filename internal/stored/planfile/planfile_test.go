@@ -63,13 +63,18 @@ func TestPlansOfEveryFormatResume(t *testing.T) {
 	}
 }
 
-func TestTheSavedOrderStandsIfThePlannersHasChanged(t *testing.T) {
+func TestASavedPlanMakesItsOwnWritesInTheBestKnownOrder(t *testing.T) {
 	file := open(t, sample(t))
 	fresh := plan(t, file.Tree, treetest.Live(t, live))
+	saved := len(fresh.Steps)
+
 	slices.Reverse(fresh.Steps)
-	resumed, err := file.Resume(fresh)
-	if err != nil || resumed.Steps[0].Number != 1 {
-		t.Errorf("%v, %v", resumed, err)
+	if resumed, err := file.Resume(fresh); err != nil || resumed.Steps[0].Number != saved {
+		t.Errorf("with the same writes in another order: got %v, %v; want that order", resumed, err)
+	}
+	fresh.Steps = append(fresh.Steps, reconcile.Step{Temporary: true})
+	if resumed, err := file.Resume(fresh); err != nil || len(resumed.Steps) != saved || resumed.Steps[0].Number != 1 {
+		t.Errorf("with a further write: got %v, %v; want the saved steps", resumed, err)
 	}
 }
 
