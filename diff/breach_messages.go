@@ -115,7 +115,11 @@ func (c *comparison) describeEnd(v verdict) (what, advice string) {
 		end = "until " + string(v.Until)
 	}
 	what = fmt.Sprintf("%s %s %s on %s %s, and max_days is %d", v.Right.Principal, v.tense("would hold", "holds"), v.Right.Role, v.name(v.Source), end, v.Rule.MaxDays)
-	return what, fmt.Sprintf("give it an until of %s or earlier", c.Time.UTC().AddDate(0, 0, v.Rule.MaxDays).Format(time.DateOnly))
+	advice = "give it"
+	if !c.isWritten(v) {
+		advice = "write the grant in the tree with"
+	}
+	return what, fmt.Sprintf("%s an until of %s or earlier", advice, c.Time.UTC().AddDate(0, 0, v.Rule.MaxDays).Format(time.DateOnly))
 }
 
 func describeSetting(v verdict) (what, advice string) {

@@ -69,7 +69,7 @@ func (c *comparison) judgeRules() {
 		c.Breaches = append(c.Breaches, b)
 		switch {
 		case v.status == BreachMended:
-		case v.status == BreachCaused, c.isWritten(v) && !c.tolerates(v, mendsOne):
+		case v.status == BreachCaused, c.isWritten(v) && !c.tolerates(v, mendsOne), c.liftsEnd(v):
 			c.Report(b.finding(schema.SeverityBlocked))
 		default:
 			c.Report(b.finding(schema.SeverityDrift))
@@ -95,6 +95,15 @@ func (c *comparison) tolerates(v verdict, mendsAnother bool) bool {
 		}
 	}
 	return c.breachesOfBase[keyOf(v)]
+}
+
+// liftsEnd reports whether the edit breaks max_days by dropping the line of a dated
+// grant that then stays, as when its object is no longer listed or is unmanaged.
+// That takes no write, and so looks like a breach that was there already.
+func (c *comparison) liftsEnd(v verdict) bool {
+	return v.Clause == breach.MaxDays && !c.isWritten(v) && slices.ContainsFunc(c.Findings, func(f schema.Finding) bool {
+		return f.Code == schema.CodeGrantExtended && f.Object == v.Source.Ref() && f.Role == v.Right.Role && f.Principal == v.Right.Principal
+	})
 }
 
 // A breachKey is the same for a breach in two comparisons with one live state.

@@ -53,6 +53,9 @@ func tellOfRules(t *testing.T, stories []ruleStory) {
 const (
 	noBob    = "rules: {no-bob: {never: bob@example.com}}"
 	bobHolds = "grants: {CLUSTER_DEVELOPER: bob@example.com}"
+
+	brief           = "rules: {brief: {max_days: 14}}"
+	bobHoldsBriefly = "grants: {CLUSTER_DEVELOPER: {who: bob@example.com, until: 2027-01-15}}"
 )
 
 func TestWhichBreachesBlock(t *testing.T) {
@@ -69,6 +72,30 @@ func TestWhichBreachesBlock(t *testing.T) {
 			base:    "folders: {Closed: {" + noBob + "}}",
 			desired: "folders: {Closed: {" + noBob + ", " + bobHolds + "}}",
 			want:    "blocked rule-broken line 1 Closed bob@example.com",
+		},
+		{
+			name:    "a grant does not lose its end by becoming unmanaged",
+			live:    "folders: {Closed: {" + bobHolds + "}}",
+			base:    "folders: {Closed: {" + brief + ", " + bobHoldsBriefly + "}}",
+			desired: "folders: {Closed: {" + brief + ", grants: unmanaged}}",
+			want:    "warning grant-extended line 1 Closed bob@example.com\nblocked rule-broken line 1 Closed bob@example.com",
+		},
+		{
+			name:    "nor by its cluster's leaving the files",
+			live:    "clusters: {pay-db: {" + bobHolds + "}}",
+			base:    brief + "\nclusters: {pay-db: {" + bobHoldsBriefly + "}}",
+			desired: brief + "\nclusters: {}",
+			want: `warning grant-extended line 1 pay-db bob@example.com
+				blocked rule-broken line 1 pay-db bob@example.com
+				drift unlisted line 0 pay-db
+				drift unlisted-grant line 0 pay-db bob@example.com`,
+		},
+		{
+			name:    "one that had none blocks nothing",
+			live:    "folders: {Closed: {" + bobHolds + "}}",
+			base:    "folders: {Closed: {" + brief + ", grants: unmanaged}}",
+			desired: "folders: {Closed: {" + brief + ", grants: unmanaged}}",
+			want:    "drift rule-broken line 1 Closed bob@example.com",
 		},
 		{
 			name:    "unmanaged grants are judged, and a new folder makes them no worse",
