@@ -57,7 +57,7 @@ type verdict struct {
 // would cause blocks them. One that is live already does not, unless the files
 // write it: see [comparison.tolerates].
 func (c *comparison) judgeRules() {
-	verdicts := c.verdicts()
+	verdicts := slices.DeleteFunc(c.verdicts(), c.isAllowedByOldName)
 	mendsOne := slices.ContainsFunc(verdicts, func(v verdict) bool { return v.status == BreachMended && v.Doubt == 0 })
 	var doubts []verdict
 	for _, v := range verdicts {

@@ -21,6 +21,10 @@ func (c *comparison) writtenGrants(o *Object) map[Right]schema.Grant {
 		names := c.directory.spellings[grant.Principal]
 		if names == nil {
 			names = []schema.Principal{grant.Principal}
+			// An expired grant is revoked without a review, so never from a presumed holder.
+			if presumed := c.directory.doubts[grant.Principal].Presumed; presumed != "" && !grant.Until.IsPast(c.Time) {
+				names[0] = presumed
+			}
 		}
 		// One account may be written twice, by its name and by its id.
 		for _, name := range names {
@@ -53,6 +57,9 @@ func (c *comparison) hasExpired(o *Object, right Right) bool {
 func (c *comparison) addDates() {
 	if !slices.ContainsFunc(c.Objects, (*Object).hasDates) {
 		return
+	}
+	if !c.Offline {
+		c.reportOverdueOfRenamed()
 	}
 	listed := map[Ref]*Object{}
 	for _, o := range c.Objects {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/orgtree/orgtree/internal/access"
+	"github.com/orgtree/orgtree/internal/access/breach"
 	"github.com/orgtree/orgtree/internal/syntax/suggest"
 	"github.com/orgtree/orgtree/schema"
 )
@@ -67,10 +68,15 @@ func (c *comparison) renamedTo(spelling schema.Principal) (renamed schema.Princi
 		return ""
 	}
 	written, held := c.grantSites()
-	wanted := written[spelling]
+	current := sitesIn(c.Desired.Root, func(grant schema.Grant) schema.Principal {
+		if grant.Until.IsPast(c.Time) {
+			return "" // it may have been revoked, so nobody need hold it
+		}
+		return grant.Principal
+	})[spelling]
 	for _, name := range slices.Sorted(maps.Keys(held)) {
 		mentioned := written[name] != nil || written[schema.ByID(c.directory.accounts[name].ID)] != nil || c.exempt[name]
-		if mentioned || access.ClassOf(name) != class || len(wanted) == 0 || held[name].countOf(wanted) < len(wanted) {
+		if mentioned || access.ClassOf(name) != class || held[name].countOf(written[spelling]) == 0 || held[name].countOf(current) < len(current) {
 			continue
 		}
 		if renamed != "" {
@@ -79,6 +85,49 @@ func (c *comparison) renamedTo(spelling schema.Principal) (renamed schema.Princi
 		renamed = name
 	}
 	return renamed
+}
+
+// isAllowedByOldName reports whether v breaks "only" just because the tree still
+// has the former name of a renamed account.
+func (c *comparison) isAllowedByOldName(v verdict) bool {
+	if v.Clause != breach.Only {
+		return false
+	}
+	for spelling, doubt := range c.directory.doubts {
+		if doubt.Presumed == v.Right.Principal && slices.Contains(v.Rule.Only, schema.Pattern(spelling)) {
+			return true
+		}
+	}
+	return false
+}
+
+// reportOverdueOfRenamed is for the expired grants to a name that fits no account.
+// Such a name blocks nothing, but the grant may live on under a new one.
+func (c *comparison) reportOverdueOfRenamed() {
+	newNames := map[schema.Principal]schema.Principal{}
+	for _, o := range c.Objects {
+		if o.Before == nil || o.Desired == nil {
+			continue
+		}
+		for _, grant := range o.Desired.Grants {
+			if !grant.Until.IsPast(c.Time) || c.directory.spellings[grant.Principal] != nil {
+				continue
+			}
+			if _, known := newNames[grant.Principal]; !known {
+				newNames[grant.Principal] = c.renamedTo(grant.Principal)
+			}
+			renamed := newNames[grant.Principal]
+			if !before.Grants(o, Right{Principal: renamed, Role: grant.Role}) {
+				continue
+			}
+			f := schema.CodeAmbiguous.Warning(grant.Pos, "%s of %s on %s has expired; that name is not in the organization, and %s holds such a grant; if it was renamed, write the new name",
+				grant.Role, grant.Principal, o.Ref().Describe(), renamed).About(o.Ref()).Of(Right{Principal: grant.Principal, Role: grant.Role})
+			if f.Presumed = renamed; c.OnlyExpired {
+				f.Severity = schema.SeverityDrift // any other apply revokes it, whoever holds it
+			}
+			c.Report(f)
+		}
+	}
 }
 
 // A site is a role on an object of some name. It needs no matching of objects,
@@ -102,20 +151,21 @@ func (s sites) countOf(wanted sites) (n int) {
 // grantSites returns where the tree grants to each spelling, and where each
 // live account holds a grant.
 func (c *comparison) grantSites() (written, held map[schema.Principal]sites) {
-	index := func(root *schema.Node, nameOf func(schema.Principal) schema.Principal) map[schema.Principal]sites {
-		index := map[schema.Principal]sites{}
-		for path, n := range root.All() {
-			_, objectName := path.Split()
-			for _, grant := range n.Grants {
-				name := nameOf(grant.Principal)
-				if index[name] == nil {
-					index[name] = sites{}
-				}
-				index[name][site{grant.Role, key{n.Kind, objectName}}] = true
+	return sitesIn(c.Desired.Root, func(grant schema.Grant) schema.Principal { return grant.Principal }),
+		sitesIn(c.Live.Root, func(grant schema.Grant) schema.Principal { return c.directory.nameOf(grant.Principal) })
+}
+
+func sitesIn(root *schema.Node, holderOf func(schema.Grant) schema.Principal) map[schema.Principal]sites {
+	index := map[schema.Principal]sites{}
+	for path, n := range root.All() {
+		_, objectName := path.Split()
+		for _, grant := range n.Grants {
+			holder := holderOf(grant)
+			if index[holder] == nil {
+				index[holder] = sites{}
 			}
+			index[holder][site{grant.Role, key{n.Kind, objectName}}] = true
 		}
-		return index
 	}
-	asSpelt := func(spelling schema.Principal) schema.Principal { return spelling }
-	return index(c.Desired.Root, asSpelt), index(c.Live.Root, c.directory.nameOf)
+	return index
 }

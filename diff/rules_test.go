@@ -215,5 +215,11 @@ func TestOnlyExpiredGrantsAreRevoked(t *testing.T) {
 			desired: "folders: {One: {" + expired + "}}",
 			want:    "drift ambiguous line 1 One",
 		},
+		{
+			name: "nor from an account that only may be the one", onlyExpired: true,
+			live:    "folders: {One: {grants: {CLUSTER_DEVELOPER: serviceAccount:new}}}",
+			desired: "folders: {One: {grants: {CLUSTER_DEVELOPER: {who: serviceAccount:old, until: 2027-01-09}}}}",
+			want:    "drift ambiguous line 1 One serviceAccount:old",
+		},
 	})
 }

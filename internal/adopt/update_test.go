@@ -159,6 +159,21 @@ func TestUpdateResolvesNamesThatNoLongerFit(t *testing.T) {
 			[]schema.Account{{ID: uuid(1), Name: "serviceAccount:new"}}, []int{1},
 			"actor: serviceAccount:new\nfolders: {One: {grants: {CLUSTER_ADMIN: serviceAccount:new}}}\n",
 		},
+		"a renamed holder of an overdue grant, which keeps its date": {
+			"folders: {One: {grants: {CLUSTER_ADMIN: {who: serviceAccount:old, until: 2020-01-01}}}}\n",
+			[]schema.Account{{ID: uuid(1), Name: "serviceAccount:new"}}, []int{1},
+			"folders: {One: {grants: {CLUSTER_ADMIN: {who: serviceAccount:new, until: 2020-01-01}}}}\n",
+		},
+		"a renamed account, one of whose grants has ended": {
+			"folders: {One: {grants: {CLUSTER_ADMIN: serviceAccount:old, FOLDER_ADMIN: {who: serviceAccount:old, until: 2020-01-01}}}}\n",
+			[]schema.Account{{ID: uuid(1), Name: "serviceAccount:new"}}, []int{1},
+			"folders: {One: {grants: {CLUSTER_ADMIN: serviceAccount:new, FOLDER_ADMIN: {who: serviceAccount:new, until: 2020-01-01}}}}\n",
+		},
+		"a renamed account, which breaks no rule by that": {
+			"teams: {ops: serviceAccount:old}\nrules: {r: {only: team:ops, max_days: 36500}}\nfolders: {One: {grants: {CLUSTER_ADMIN: {who: team:ops, until: 2100-01-01}}}}\n",
+			[]schema.Account{{ID: uuid(1), Name: "serviceAccount:new"}}, []int{1},
+			"teams: {ops: serviceAccount:new}\nrules: {r: {only: team:ops, max_days: 36500}}\nfolders: {One: {grants: {CLUSTER_ADMIN: {who: team:ops, until: 2100-01-01}}}}\n",
+		},
 		"an account that a pattern may cover": {
 			"ignore: {principals: '*@example.com'}\nfolders: {One: {grants: {CLUSTER_ADMIN: []}}}\n", []schema.Account{{ID: uuid(1)}}, []int{1},
 			"ignore: {principals: '*@example.com'}\nfolders: {One: {grants: {CLUSTER_ADMIN: [id:" + uuid(1) + "]}}}\n",

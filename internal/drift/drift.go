@@ -41,7 +41,8 @@ type Difference struct {
 // IsDifference reports whether a finding is listed among the differences. That
 // goes for a name that no longer fits the live state too, although it blocks a plan.
 func IsDifference(f schema.Finding) bool {
-	return f.Severity == schema.SeverityDrift || f.Code == schema.CodeUnknownPrincipal || f.Code == schema.CodeAmbiguous
+	return f.Severity == schema.SeverityDrift ||
+		f.Severity == schema.SeverityBlocked && (f.Code == schema.CodeUnknownPrincipal || f.Code == schema.CodeAmbiguous)
 }
 
 // Find compares tree with live. It fails only if they are about different
