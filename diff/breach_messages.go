@@ -178,6 +178,25 @@ func (c *comparison) reportDoubts(doubts []verdict) {
 	}
 }
 
+// warnOfUnknownNamesInRules is for a "never" that names a misspelt or renamed group
+// or service account, and so forbids less than it seems to. People are left out,
+// as a rule may well name someone who has left.
+func (c *comparison) warnOfUnknownNamesInRules() {
+	if c.rules.HidesMembers != nil {
+		return // such a service lists no accounts, so any name may be real
+	}
+	for _, rule := range c.Desired.Root.AllTreeRules() {
+		for _, pattern := range rule.Never {
+			name := schema.Principal(pattern)
+			if class := access.ClassOf(name); !pattern.IsPlain() || class == access.Person || !c.directory.named[class] || c.directory.spellings[name] != nil {
+				continue
+			}
+			c.Report(schema.CodeRuleInDoubt.Warning(rule.Pos, "%s forbids %s, which is not in the organization; %s",
+				nameWithReason(&rule), name, c.directory.suggest(name, "if it was renamed, write the new name")).Of(Right{Principal: name}))
+		}
+	}
+}
+
 // some joins the first few names, and counts the rest.
 func some[Name ~string](names []Name) string {
 	const most = 4

@@ -77,6 +77,7 @@ func (c *comparison) judgeRules() {
 	}
 	if !c.Offline { // files tell no names and no members, so all would be in doubt
 		c.reportDoubts(doubts)
+		c.warnOfUnknownNamesInRules()
 	}
 }
 

@@ -38,13 +38,18 @@ func (c *comparison) doubt(spelling schema.Principal) schema.Finding {
 		f.Message = fmt.Sprintf("%s is not in the organization, and %s holds all of its grants; if it was renamed, write the new name", spelling, f.Presumed)
 		return f
 	}
+	f.Message = fmt.Sprintf("%s is not in the organization; %s", spelling,
+		c.directory.suggest(spelling, "remove them if they have left, or add them to the organization first"))
+	return f
+}
+
+// suggest offers the account that spelling may be a slip for, or else fallback.
+func (dir directory) suggest(spelling schema.Principal, fallback string) string {
 	var known []string
-	for name := range c.directory.spellings {
+	for name := range dir.spellings {
 		known = append(known, string(name))
 	}
-	f.Message = fmt.Sprintf("%s is not in the organization; %s", spelling,
-		suggest.Or(string(spelling), slices.Values(known), "remove them if they have left, or add them to the organization first"))
-	return f
+	return suggest.Or(string(spelling), slices.Values(known), fallback)
 }
 
 // likeliestNamesake picks the account that holds most of what the tree grants

@@ -123,6 +123,15 @@ func TestWhichBreachesBlock(t *testing.T) {
 			want:    "grant CLUSTER_DEVELOPER id:" + id1 + " Closed\nblocked rule-in-doubt line 1 Closed id:" + id1,
 		},
 		{
+			name: "a misspelt group is pointed out, and a person who has left is not",
+			live: "folders: {Closed: }",
+			adjust: func(live *schema.Live) {
+				live.Accounts = append(live.Accounts, schema.Account{ID: id1, Name: "group:Vendors"})
+			},
+			desired: "folders: {Closed: {rules: {r: {never: [group:Vendors, group:Vendros, gone@example.com]}}}}",
+			want:    "warning rule-in-doubt line 1 group:Vendros",
+		},
+		{
 			name: "forbidding grants to groups says nothing against their members",
 			live: "folders: {Closed: }",
 			adjust: func(live *schema.Live) {
