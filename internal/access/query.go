@@ -48,13 +48,15 @@ type Answer struct {
 	*View
 	// Rows has the objects in tree order.
 	Rows []Row
+	// Warnings are those of the view, and any about this answer.
+	Warnings []string
 	// asked are the principals of the query, under their names in the view.
 	asked []schema.Principal
 }
 
 // Ask answers q.
 func (v *View) Ask(q Query) (*Answer, error) {
-	a := &Answer{View: v, Rows: []Row{}}
+	a := &Answer{View: v, Rows: []Row{}, Warnings: slices.Clone(v.Warnings)}
 	for _, principal := range q.Who {
 		names := v.names[principal]
 		switch {
@@ -69,7 +71,7 @@ func (v *View) Ask(q Query) (*Answer, error) {
 	if err != nil {
 		return nil, err
 	}
-	paths := map[*schema.Node]schema.Path{}
+	paths, closedGroups := map[*schema.Node]schema.Path{}, map[string]bool{}
 	for path, n := range v.Root.All() {
 		if paths[n] = path; targets != nil && !targets[n] {
 			continue
@@ -78,7 +80,13 @@ func (v *View) Ask(q Query) (*Answer, error) {
 		for _, carrier := range slices.Backward(slices.Collect(v.tree.Lineage(n))) {
 			for _, grant := range carrier.Grants {
 				mode := ModeOf(v.Rules.Role(grant.Role), n.Kind)
-				if !mode.Reaches() && (mode != Latent || !withLatent) || q.Who != nil && len(a.Reached(grant.Principal)) == 0 {
+				if !mode.Reaches() && (mode != Latent || !withLatent) {
+					continue
+				}
+				if q.Who != nil && len(a.Reached(grant.Principal)) == 0 {
+					if v.hidesMembers(grant.Principal) {
+						closedGroups[string(grant.Principal)] = true
+					}
 					continue
 				}
 				a.Rows = append(a.Rows, Row{
@@ -91,7 +99,17 @@ func (v *View) Ask(q Query) (*Answer, error) {
 			}
 		}
 	}
+	if len(closedGroups) > 0 {
+		a.Warnings = append(a.Warnings, "the service does not tell who is in these groups, so what comes through them is missing here: "+
+			strings.Join(slices.Sorted(maps.Keys(closedGroups)), ", "))
+	}
 	return a, nil
+}
+
+// hidesMembers reports whether principal is a group that anyone may be in, for
+// all that the service tells.
+func (v *View) hidesMembers(principal schema.Principal) bool {
+	return v.Live && v.Rules.HidesMembers != nil && ClassOf(principal) == Group
 }
 
 func holdsLeaves(n *schema.Node) bool {

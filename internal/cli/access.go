@@ -95,7 +95,7 @@ func (a *app) showAccess(tree *schema.Tree, view *access.View, query access.Quer
 	case format == "json":
 		return report.AccessJSON(a.out.Out, answer)
 	case format == "csv":
-		a.warn(view.Warnings...)
+		a.warn(answer.Warnings...)
 		return report.AccessCSV(a.out.Out, answer)
 	case format == "html":
 		return report.AccessPage(a.out.Out, answer, a.accessSource(tree, view, query))

@@ -42,7 +42,7 @@ func (t Terminal) AccessOn(answer *access.Answer) {
 			}
 		}
 	}
-	t.accessFooter(answer.View, len(answer.Rows))
+	t.accessFooter(answer.View, answer.Warnings, len(answer.Rows))
 }
 
 // way says how a role arrives, as in "through Payments, as a member of group:Support".
@@ -88,14 +88,14 @@ func (t Terminal) AccessOf(answer *access.Answer) {
 			t.linef(plain, "  %s%s", row.Describe(), accessMarks(answer.Rules, row))
 		}
 	}
-	t.accessFooter(answer.View, len(answer.Rows))
+	t.accessFooter(answer.View, answer.Warnings, len(answer.Rows))
 }
 
 // AccessTree draws the tree with the grants made on each object.
 func (t Terminal) AccessTree(view *access.View) {
 	t.linef(bold, "(root)")
 	t.branch(view, view.Root, "")
-	t.accessFooter(view, 1)
+	t.accessFooter(view, view.Warnings, 1)
 }
 
 func (t Terminal) branch(view *access.View, n *schema.Node, indent string) {
@@ -126,12 +126,12 @@ func (t Terminal) branch(view *access.View, n *schema.Node, indent string) {
 	}
 }
 
-func (t Terminal) accessFooter(view *access.View, rows int) {
+func (t Terminal) accessFooter(view *access.View, warnings []string, rows int) {
 	if rows == 0 {
 		t.Line("No grant matches.")
 	}
 	t.Line("")
-	t.section(yellow, "Warnings", view.Warnings)
+	t.section(yellow, "Warnings", warnings)
 	source := "As the file has it; group members are not known. "
 	if view.Live {
 		source = "As it is live. "
