@@ -40,6 +40,17 @@ func TestARerunMayFindASuccessorAtAMovedFrom(t *testing.T) {
 	}
 }
 
+func TestAnEntryInPlaceMayWinOverAMovedFromInsideIt(t *testing.T) {
+	p := writtenPair(t,
+		`folders: {Old: {folders: {Prod: }}, Spare: }`,
+		`folders: {New: {moved_from: Old, folders: {Prod: {moved_from: Spare, folders: {Past: {moved_from: Old/Prod}}}}}}`)
+	plan := mustPlan(t, startModel(t, p), p.desired)
+	wantSteps(t, plan, []string{"rename New", "create New/Prod/Past", "delete Spare"})
+	if !hasFinding(plan, schema.CodeStaleMovedFrom) {
+		t.Errorf("no warning says that Past's moved_from finds nothing: %v", plan.Warnings)
+	}
+}
+
 func TestARerunMayFindTheRootFull(t *testing.T) {
 	withIDs := strings.NewReplacer("ID1", uuid(1), "ID2", uuid(2), "ID3", uuid(3), "ID4", uuid(4), "ID5", uuid(5)).Replace
 	p := writtenPair(t, withIDs(`

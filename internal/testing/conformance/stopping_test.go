@@ -60,6 +60,7 @@ const (
 	asPlanned        rerun = "as planned"
 	guessedOtherwise rerun = "guessed otherwise"
 	pathReused       rerun = "a moved_from found a successor"
+	claimedTwice     rerun = "two entries claimed one folder"
 	rootIsFull       rerun = "the root is full"
 )
 
@@ -111,7 +112,7 @@ func (p pair) judgeUnlisted(t *testing.T, plan *reconcile.Plan, planned, last *s
 // judgeRematching fails if the second plan takes an entry for another object
 // than the first did, unless that is down to guessing: the entry was guessed, or
 // was taken to be new, or has no id and lies inside one that is matched otherwise.
-// The one other excuse is a moved_from whose path another object has come to have.
+// The other excuses are the two ways in which a moved_from can be misread.
 func (p pair) judgeRematching(t *testing.T, first, stopped *schema.Node, interrupted, again *reconcile.Plan) rerun {
 	t.Helper()
 	was, is := matchingOf(interrupted), matchingOf(again)
@@ -122,6 +123,12 @@ func (p pair) judgeRematching(t *testing.T, first, stopped *schema.Node, interru
 	for entry, id := range is {
 		if id != was[entry] && entry.ID == "" && isAt(stopped, id, entry.MovedFrom) && !isAt(first, id, entry.MovedFrom) {
 			return pathReused
+		}
+	}
+	for _, entry := range p.desired.Root.All() {
+		// The first plan gave what this moved_from names to another entry, and the second does not.
+		if entry.ID == "" && was[entry] != is[entry] && is[entry] != "" && isAt(first, is[entry], entry.MovedFrom) {
+			return claimedTwice
 		}
 	}
 	outcome, guesses := asPlanned, guessesOf(interrupted)
