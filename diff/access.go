@@ -11,7 +11,7 @@ import (
 
 // A side is the objects' states either before the changes or after them.
 type side struct {
-	access.Tree[*Object]
+	access.Tree[*Object, Right]
 	state func(*Object) *State
 }
 
@@ -22,7 +22,7 @@ var (
 
 func newSide(state func(*Object) *State) side {
 	absent := &State{}
-	return side{access.Tree[*Object]{
+	return side{access.Tree[*Object, Right]{
 		Parent:  func(o *Object) *Object { return cmp.Or(state(o), absent).Parent },
 		Granted: func(o *Object) []Right { return cmp.Or(state(o), absent).Rights },
 	}, state}

@@ -157,7 +157,7 @@ func (c *comparison) verdicts() []verdict {
 }
 
 // isLive reports whether the live state has on o a breach that the end state has.
-func isLive(b *breach.Breach[*Object], o *Object, now *breach.State[*Object]) bool {
+func isLive(b *breach.Breach[*Object], o *Object, now *breach.State[*Object, Right]) bool {
 	switch {
 	case b.Clause != breach.Require && !before.Grants(b.Source, b.Right):
 		return false // a grant that breaks a rule is never made, even if it adds nothing
@@ -176,7 +176,7 @@ func isLive(b *breach.Breach[*Object], o *Object, now *breach.State[*Object]) bo
 
 // stateToJudge puts one side under the tree's rules. Those are the same on both
 // sides: a rule is bound to its folder, wherever the folder is.
-func (c *comparison) stateToJudge(s side) *breach.State[*Object] {
+func (c *comparison) stateToJudge(s side) *breach.State[*Object, Right] {
 	children := map[*Object][]*Object{}
 	for _, o := range c.Objects[1:] {
 		if state := s.state(o); state != nil && !o.isOutOfBounds() {
@@ -185,7 +185,7 @@ func (c *comparison) stateToJudge(s side) *breach.State[*Object] {
 	}
 	root := c.Objects[0]
 	onLiveSide := s.state(root) == root.Before
-	return &breach.State[*Object]{
+	return &breach.State[*Object, Right]{
 		Tree:     s.Tree,
 		Root:     root,
 		Children: func(o *Object) []*Object { return children[o] },

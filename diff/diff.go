@@ -61,8 +61,21 @@ func (d *Diff) FindingsOf(severity schema.Severity) []schema.Finding {
 	return slices.DeleteFunc(slices.Clone(d.Findings), func(f schema.Finding) bool { return f.Severity != severity })
 }
 
-// A Ref names an object.
-type Ref = schema.Ref
+// A Ref names an object: by its id, or by its path if it does not exist yet.
+// The path is where the object ends up, or where it was if it is deleted.
+type Ref struct {
+	Kind schema.Kind `json:"kind"`
+	ID   string      `json:"id"`
+	Path schema.Path `json:"path"`
+}
+
+// Describe names the object in a sentence, as in "folder Payments/Europe".
+func (r Ref) Describe() string {
+	if r.Kind == schema.Organization {
+		return "the organization"
+	}
+	return r.Kind.Noun() + " " + string(r.Path)
+}
 
 // A Change is an object and its end value.
 type Change struct {
@@ -114,7 +127,11 @@ func (c Change) IsRemoval() bool {
 func (c Change) IsExpiry() bool { return c.Action == schema.ActionRevoke && c.Until != "" }
 
 // A Right is a role in someone's hands.
-type Right = schema.Right
+type Right struct {
+	Principal schema.Principal `json:"principal"`
+	Role      string           `json:"role"`
+	Condition string           `json:"condition,omitzero"`
+}
 
 // A Direction tells a gain of access from a loss.
 type Direction string

@@ -84,7 +84,7 @@ func (c *comparison) warnOfGuessesThatMoveAccess() {
 }
 
 // atHome is the live state with every holding folder drained.
-var atHome = access.Tree[*liveNode]{
+var atHome = access.Tree[*liveNode, Right]{
 	Parent:  func(l *liveNode) *liveNode { return l.parent },
 	Granted: func(l *liveNode) []Right { return l.object.Before.Rights },
 }

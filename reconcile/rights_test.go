@@ -36,7 +36,7 @@ func TestTheModelAgreesWithTheDefinitionOfAccess(t *testing.T) {
 
 		m := newModel(d)
 		for at, state := range states {
-			definition := access.Tree[*diff.Object]{
+			definition := access.Tree[*diff.Object, diff.Right]{
 				Parent:  func(o *diff.Object) *diff.Object { return state(o).Parent },
 				Granted: func(o *diff.Object) []diff.Right { return state(o).Rights },
 			}

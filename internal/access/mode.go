@@ -45,7 +45,7 @@ type Held[Object comparable] struct {
 
 // WithoutImplied takes the holdings of one right, and drops the latent ones that
 // go without saying: those on a folder in which the right reaches something.
-func (t Tree[Object]) WithoutImplied(all []Held[Object]) []Held[Object] {
+func (t Tree[Object, Right]) WithoutImplied(all []Held[Object]) []Held[Object] {
 	isLatent := func(h Held[Object]) bool { return h.Mode == Latent }
 	if !slices.ContainsFunc(all, isLatent) {
 		return all

@@ -15,17 +15,17 @@ import (
 )
 
 // A Tree is objects and their grants at one time. Its functions let callers
-// keep their own type of object, such as one that has a state before and after.
-type Tree[Object comparable] struct {
+// keep their own types, such as an object that has a state before and after.
+type Tree[Object comparable, Right ~schema.Right] struct {
 	// Parent returns the zero Object for the root, and for an object that does
 	// not exist at this time.
 	Parent func(Object) Object
 	// Granted returns the rights granted on the object itself, in the order of [Sort].
-	Granted func(Object) []schema.Right
+	Granted func(Object) []Right
 }
 
 // Lineage yields o and then its ancestors: all whose grants o inherits.
-func (t Tree[Object]) Lineage(o Object) iter.Seq[Object] {
+func (t Tree[Object, Right]) Lineage(o Object) iter.Seq[Object] {
 	return func(yield func(Object) bool) {
 		var none Object
 		for at := o; at != none && yield(at); {
@@ -35,14 +35,14 @@ func (t Tree[Object]) Lineage(o Object) iter.Seq[Object] {
 }
 
 // Grants reports whether right is granted on o itself.
-func (t Tree[Object]) Grants(o Object, right schema.Right) bool {
+func (t Tree[Object, Right]) Grants(o Object, right Right) bool {
 	_, found := slices.BinarySearchFunc(t.Granted(o), right, Compare)
 	return found
 }
 
 // Carrier returns the nearest of o and its ancestors on which right is granted.
 // If there is none, nobody holds that right on o, and the result is the zero Object.
-func (t Tree[Object]) Carrier(o Object, right schema.Right) (carrier Object) {
+func (t Tree[Object, Right]) Carrier(o Object, right Right) (carrier Object) {
 	for at := range t.Lineage(o) {
 		if t.Grants(at, right) {
 			return at
@@ -52,14 +52,14 @@ func (t Tree[Object]) Carrier(o Object, right schema.Right) (carrier Object) {
 }
 
 // Holds reports whether right is granted on o or above it.
-func (t Tree[Object]) Holds(o Object, right schema.Right) bool {
+func (t Tree[Object, Right]) Holds(o Object, right Right) bool {
 	var none Object
 	return t.Carrier(o, right) != none
 }
 
 // Without returns those of some who hold the role of right on o in no way:
 // neither themselves, nor through any of their groups.
-func (t Tree[Object]) Without(some []schema.Principal, people *People, o Object, right schema.Right) []schema.Principal {
+func (t Tree[Object, Right]) Without(some []schema.Principal, people *People, o Object, right schema.Right) []schema.Principal {
 	if len(some) == 1 { // the usual case, and not worth a list of all holders
 		for _, right.Principal = range people.Identities(some[0]) {
 			if t.Holds(o, right) {
@@ -71,7 +71,7 @@ func (t Tree[Object]) Without(some []schema.Principal, people *People, o Object,
 	holders := map[schema.Principal]bool{}
 	for at := range t.Lineage(o) {
 		for _, granted := range t.Granted(at) {
-			if granted.Role == right.Role && granted.Condition == right.Condition {
+			if granted := schema.Right(granted); granted.Role == right.Role && granted.Condition == right.Condition {
 				holders[granted.Principal] = true
 			}
 		}
@@ -82,13 +82,14 @@ func (t Tree[Object]) Without(some []schema.Principal, people *People, o Object,
 }
 
 // Sort orders rights by principal, role and condition, and drops repeats.
-func Sort(rights []schema.Right) []schema.Right {
+func Sort[Right ~schema.Right](rights []Right) []Right {
 	slices.SortFunc(rights, Compare)
 	return slices.Compact(rights)
 }
 
 // Compare is the order of [Sort].
-func Compare(a, b schema.Right) int {
+func Compare[Right ~schema.Right](x, y Right) int {
+	a, b := schema.Right(x), schema.Right(y)
 	if a.Principal != b.Principal {
 		return cmp.Compare(a.Principal, b.Principal)
 	}

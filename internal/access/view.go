@@ -21,7 +21,7 @@ type View struct {
 	accounts map[schema.Principal]schema.Account
 	// names maps each spelling of a principal to its keys in accounts.
 	names map[schema.Principal][]schema.Principal
-	tree  Tree[*schema.Node]
+	tree  Tree[*schema.Node, schema.Right]
 }
 
 // OfFile returns the access that tree asks for now.
@@ -50,7 +50,7 @@ func OfLive(rules *schema.Rules, live *schema.Live) *View {
 
 func newView(rules *schema.Rules, root *schema.Node, accounts []schema.Account) *View {
 	parents := map[*schema.Node]*schema.Node{}
-	v := &View{Rules: rules, tree: Tree[*schema.Node]{Parent: func(n *schema.Node) *schema.Node { return parents[n] }}}
+	v := &View{Rules: rules, tree: Tree[*schema.Node, schema.Right]{Parent: func(n *schema.Node) *schema.Node { return parents[n] }}}
 	v.accounts, v.names = Name(accounts)
 	v.People, v.Root = NewPeople(v.accounts), v.tidy(root, parents)
 	return v

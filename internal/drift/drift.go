@@ -31,8 +31,8 @@ type Difference struct {
 	Pos  schema.Position `json:"position,omitzero"`
 	// Gained and Lost are the rights on the object that were gained or lost when
 	// it was moved or made by hand.
-	Gained []schema.Right `json:"gained,omitzero"`
-	Lost   []schema.Right `json:"lost,omitzero"`
+	Gained []diff.Right `json:"gained,omitzero"`
+	Lost   []diff.Right `json:"lost,omitzero"`
 	// By and At say who caused it and when, if that is known beyond doubt.
 	By string    `json:"by,omitzero"`
 	At time.Time `json:"at,omitzero"`

@@ -5,7 +5,6 @@ import (
 
 	"github.com/orgtree/orgtree/diff"
 	"github.com/orgtree/orgtree/internal/access"
-	"github.com/orgtree/orgtree/schema"
 )
 
 // The objects of a diff, as they are live and as the tree has them.
@@ -14,16 +13,16 @@ var (
 	asListed = treeOf(func(o *diff.Object) *diff.State { return o.After })
 )
 
-func treeOf(state func(*diff.Object) *diff.State) access.Tree[*diff.Object] {
-	return access.Tree[*diff.Object]{
+func treeOf(state func(*diff.Object) *diff.State) access.Tree[*diff.Object, diff.Right] {
+	return access.Tree[*diff.Object, diff.Right]{
 		Parent:  func(o *diff.Object) *diff.Object { return state(o).Parent },
-		Granted: func(o *diff.Object) []schema.Right { return state(o).Rights },
+		Granted: func(o *diff.Object) []diff.Right { return state(o).Rights },
 	}
 }
 
 // inheritedOnly returns the rights that o has here and not there because its
 // ancestors differ. A grant that differs on a common ancestor is drift of its own.
-func inheritedOnly(o *diff.Object, here, there access.Tree[*diff.Object]) (rights []schema.Right) {
+func inheritedOnly(o *diff.Object, here, there access.Tree[*diff.Object, diff.Right]) (rights []diff.Right) {
 	common := slices.Collect(there.Lineage(o))
 	for ancestor := range here.Lineage(o) {
 		if slices.Contains(common, ancestor) {

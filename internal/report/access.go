@@ -27,7 +27,7 @@ func AccessJSON(w io.Writer, answer *access.Answer) error {
 // gets there. Those who can only reach it indirectly come last.
 func (t Terminal) AccessOn(answer *access.Answer) {
 	for _, rows := range groupBy(slices.Collect(answer.ByPerson()), func(row access.PersonRow) diff.Ref { return row.Ref }) {
-		t.linef(bold, "%s", rows[0].Describe())
+		t.linef(bold, "%s", diff.Ref(rows[0].Ref).Describe())
 		slices.SortStableFunc(rows, func(a, b access.PersonRow) int {
 			// Only a domain or the public has an audience, and they come first.
 			return cmp.Or(cmp.Compare(audience(b.Person), audience(a.Person)), cmp.Compare(a.Person, b.Person))
@@ -85,7 +85,7 @@ func (t Terminal) AccessOf(answer *access.Answer) {
 		first := rows[0]
 		t.linef(bold, "%s, granted to %s on %s", roleText(first.Right), first.Principal, place(first.Through))
 		for _, row := range rows {
-			t.linef(plain, "  %s%s", row.Describe(), accessMarks(answer.Rules, row))
+			t.linef(plain, "  %s%s", diff.Ref(row.Ref).Describe(), accessMarks(answer.Rules, row))
 		}
 	}
 	t.accessFooter(answer.View, answer.Warnings, len(answer.Rows))

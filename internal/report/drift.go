@@ -54,13 +54,13 @@ func differenceText(f drift.Difference) string {
 }
 
 // rightsText says who has which role, as in "ann@example.com holds CLUSTER_ADMIN".
-func rightsText(rights []schema.Right, singular, plural string) string {
-	return strings.Join(mapped(groupBy(rights, func(r schema.Right) string { return r.Role }), func(same []schema.Right) string {
+func rightsText(rights []diff.Right, singular, plural string) string {
+	return strings.Join(mapped(groupBy(rights, func(r diff.Right) string { return r.Role }), func(same []diff.Right) string {
 		verb := singular
 		if len(same) > 1 {
 			verb = plural
 		}
-		names := mapped(same, func(r schema.Right) string { return string(r.Principal) })
+		names := mapped(same, func(r diff.Right) string { return string(r.Principal) })
 		return fmt.Sprintf("%s %s %s", strings.Join(names, ", "), verb, same[0].Role)
 	}), " and ")
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/orgtree/orgtree/diff"
 	"github.com/orgtree/orgtree/internal/adopt"
 	"github.com/orgtree/orgtree/internal/cloud/capability"
 	"github.com/orgtree/orgtree/internal/cloud/doctor"
@@ -33,9 +34,9 @@ func Examine(ctx context.Context, reader reconcile.Reader, tree *schema.Tree, re
 
 // checkLive finds what this release does not know, and what a probe has left.
 func checkLive(tree *schema.Tree, live *schema.Live) (checks []doctor.Check) {
-	unknown := map[string]schema.Ref{} // a place where each such role is held
+	unknown := map[string]diff.Ref{} // a place where each such role is held
 	for path, n := range live.Root.All() {
-		ref := schema.Ref{Kind: n.Kind, Path: path}
+		ref := diff.Ref{Kind: n.Kind, Path: path}
 		for _, grant := range n.Grants {
 			role := tree.Rules.Role(grant.Role)
 			isCustom := len(role.Scopes) > 0 // which a tree can grant, whatever it allows

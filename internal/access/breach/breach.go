@@ -26,15 +26,15 @@ const (
 )
 
 // A State is objects at one time, with all that rules can ask about them.
-type State[Object comparable] struct {
-	access.Tree[Object]
+type State[Object comparable, Right ~schema.Right] struct {
+	access.Tree[Object, Right]
 	Root     Object
 	Children func(Object) []Object
 	Kind     func(Object) schema.Kind
 	Rules    func(Object) []schema.TreeRule
 	// End returns the end of a grant on the object. canEnd is false for a grant
 	// that no tree could end, which max_days therefore leaves alone.
-	End func(Object, schema.Right) (until schema.Until, canEnd bool)
+	End func(Object, Right) (until schema.Until, canEnd bool)
 	// Values is [schema.Requirement.Values] for a cluster.
 	Values func(Object, schema.Requirement) (values []string, isSet bool)
 }
@@ -63,15 +63,15 @@ type Breach[Object comparable] struct {
 const Most = 10_000
 
 // Find returns the breaches in s, in the order of its objects.
-func Find[Object comparable](s *State[Object], judge *Judge) []Breach[Object] {
-	search := search[Object]{State: s, judge: judge}
+func Find[Object comparable, Right ~schema.Right](s *State[Object, Right], judge *Judge) []Breach[Object] {
+	search := search[Object, Right]{State: s, judge: judge}
 	search.visit(s.Root, nil, nil)
 	return search.found
 }
 
 // Shows reports whether s has, on o, the breach that was found in another state.
 // The grant may come by another way there: the same people hold the same role.
-func (s *State[Object]) Shows(b *Breach[Object], o Object) bool {
+func (s *State[Object, Right]) Shows(b *Breach[Object], o Object) bool {
 	if !slices.Contains(slices.Collect(s.Lineage(o)), b.Owner) {
 		return false
 	}
@@ -85,8 +85,8 @@ func (s *State[Object]) Shows(b *Breach[Object], o Object) bool {
 	return s.Holds(o, b.Right)
 }
 
-type search[Object comparable] struct {
-	*State[Object]
+type search[Object comparable, Right ~schema.Right] struct {
+	*State[Object, Right]
 	judge *Judge
 	found []Breach[Object]
 }
@@ -99,7 +99,7 @@ type binding[Object comparable] struct {
 
 // visit judges o and all inside it. The rules from above come in two lists, so
 // that a grant does not pay for the rules on settings, nor a cluster for the others.
-func (s *search[Object]) visit(o Object, onGrants, onSettings []binding[Object]) {
+func (s *search[Object, Right]) visit(o Object, onGrants, onSettings []binding[Object]) {
 	if len(s.found) >= Most {
 		return
 	}
@@ -128,17 +128,18 @@ func (s *search[Object]) visit(o Object, onGrants, onSettings []binding[Object])
 }
 
 // judgeGrants holds the grants on source to rules, as far as they reach top or its contents.
-func (s *search[Object]) judgeGrants(source, top Object, rules []binding[Object]) {
+func (s *search[Object, Right]) judgeGrants(source, top Object, rules []binding[Object]) {
 	if len(rules) == 0 {
 		return
 	}
 	for _, right := range s.Granted(source) {
-		holder := s.judge.holder(right.Principal)
+		granted := schema.Right(right)
+		holder := s.judge.holder(granted.Principal)
 		if holder.isActor || len(s.found) >= Most {
 			continue
 		}
 		for _, r := range rules {
-			if !r.Covers(right.Role) {
+			if !r.Covers(granted.Role) {
 				continue
 			}
 			if r.Only != nil && !r.only.match(holder) {
@@ -154,14 +155,14 @@ func (s *search[Object]) judgeGrants(source, top Object, rules []binding[Object]
 	}
 }
 
-func (s *search[Object]) addAccess(r binding[Object], clause Clause, source, top Object, right schema.Right, offence Offence) {
-	if reached := s.reached(top, s.judge.service.Role(right.Role), nil); len(reached) > 0 {
+func (s *search[Object, Right]) addAccess(r binding[Object], clause Clause, source, top Object, right Right, offence Offence) {
+	if reached := s.reached(top, s.judge.service.Role(schema.Right(right).Role), nil); len(reached) > 0 {
 		s.found = append(s.found, Breach[Object]{Rule: r.TreeRule, Clause: clause, Owner: r.owner, Source: source, Objects: reached, Right: right, Offence: offence})
 	}
 }
 
 // reached appends those of o and its contents on which role means anything.
-func (s *search[Object]) reached(o Object, role schema.Role, all []Object) []Object {
+func (s *search[Object, Right]) reached(o Object, role schema.Role, all []Object) []Object {
 	if access.ModeOf(role, s.Kind(o)) != access.None {
 		all = append(all, o)
 	}
@@ -171,13 +172,13 @@ func (s *search[Object]) reached(o Object, role schema.Role, all []Object) []Obj
 	return all
 }
 
-func (s *search[Object]) judgeEnd(r binding[Object], o Object, right schema.Right) {
+func (s *search[Object, Right]) judgeEnd(r binding[Object], o Object, right Right) {
 	if until, canEnd := s.End(o, right); canEnd && !until.IsWithin(r.MaxDays, s.judge.now) {
 		s.found = append(s.found, Breach[Object]{Rule: r.TreeRule, Clause: MaxDays, Owner: r.owner, Source: o, Objects: []Object{o}, Right: right, Until: until})
 	}
 }
 
-func (s *search[Object]) judgeSettings(cluster Object, rules []binding[Object]) {
+func (s *search[Object, Right]) judgeSettings(cluster Object, rules []binding[Object]) {
 	// Many rules ask about the same few settings.
 	type setting struct {
 		key, part string

@@ -43,7 +43,7 @@ func (b *Backend) Probe() doctor.Probe {
 	}
 }
 
-func addressOfScratch(folder schema.Ref) address { return address{folder.Kind, folder.ID} }
+func addressOfScratch(folder diff.Ref) address { return address{folder.Kind, folder.ID} }
 
 func (b *Backend) probeListing(ctx context.Context, s *doctor.Scratch) error {
 	folder, err := s.Create(ctx, s.Top, "listed")
@@ -81,7 +81,7 @@ func (b *Backend) probePermissionTest(ctx context.Context, s *doctor.Scratch) er
 
 // changeOwnRole grants or revokes a role of the caller, who created the scratch
 // folders. Nobody else is ever given one.
-func (b *Backend) changeOwnRole(ctx context.Context, s *doctor.Scratch, action schema.Action, role string, on schema.Ref) error {
+func (b *Backend) changeOwnRole(ctx context.Context, s *doctor.Scratch, action schema.Action, role string, on diff.Ref) error {
 	top, err := b.get(ctx, addressOfScratch(s.Top))
 	if err != nil {
 		return err
@@ -203,7 +203,7 @@ func (b *Backend) probeLeavingTeam(ctx context.Context, s *doctor.Scratch) error
 	if err := b.changeOwnRole(ctx, s, schema.ActionGrant, creatorRole, folder); err != nil {
 		return err
 	}
-	return s.WantAccepted("the move", s.Move(ctx, folder, schema.Ref{Kind: schema.UserFolder, ID: userFolder.id}))
+	return s.WantAccepted("the move", s.Move(ctx, folder, diff.Ref{Kind: schema.UserFolder, ID: userFolder.id}))
 }
 
 // probeMoveSize moves a folder that holds one folder directly, and one too many in all.

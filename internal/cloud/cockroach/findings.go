@@ -4,6 +4,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/orgtree/orgtree/diff"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -36,7 +37,7 @@ func (t *liveTree) findings(clusters []cluster, desired *schema.Tree) []schema.F
 		listed[n.Name] = true
 	}
 	for _, c := range clusters {
-		ref := schema.Ref{Kind: schema.Cluster, ID: c.ID, Path: paths[c.ParentID].Child(c.Name)}
+		ref := diff.Ref{Kind: schema.Cluster, ID: c.ID, Path: paths[c.ParentID].Child(c.Name)}
 		existing[c.Name] = existing[c.Name] || c.exists() && c.destroyedAs(desired) == ""
 		if c.State == stateDeleted || isIgnored(desired, ref.Path) {
 			continue
@@ -49,13 +50,13 @@ func (t *liveTree) findings(clusters []cluster, desired *schema.Tree) []schema.F
 	for path, n := range clustersOf(desired) {
 		if refusal := offered.refusal(n.Settings); refusal.Message != "" && !existing[n.Name] {
 			blocked := schema.CodeImpossible.Block(n.Settings.Positions[refusal.Key], "cluster %s: %s", path, refusal.Message)
-			findings = append(findings, blocked.About(schema.Ref{Kind: schema.Cluster, Path: path}))
+			findings = append(findings, blocked.About(diff.Ref{Kind: schema.Cluster, Path: path}))
 		}
 	}
 	return findings
 }
 
-func (c cluster) finding(ref schema.Ref, nameIsListed, destroyed bool) (finding schema.Finding, ok bool) {
+func (c cluster) finding(ref diff.Ref, nameIsListed, destroyed bool) (finding schema.Finding, ok bool) {
 	var nowhere schema.Position
 	switch {
 	case c.State == stateFailed && (!destroyed || c.protected()):

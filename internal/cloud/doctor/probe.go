@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/orgtree/orgtree/diff"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
 )
@@ -47,7 +48,7 @@ func (p Probe) Run(ctx context.Context, backend reconcile.Backend, report func(C
 	s := &Scratch{backend: backend, breaksRule: p.BreaksRule}
 	name := ScratchPrefix + strings.ToLower(rand.Text()[:8])
 	defer func() { err = errors.Join(err, s.remove(context.WithoutCancel(ctx), report)) }()
-	if s.Top, err = s.create(ctx, p.TopKind, schema.Ref{Kind: schema.Organization}, name); err != nil {
+	if s.Top, err = s.create(ctx, p.TopKind, diff.Ref{Kind: schema.Organization}, name); err != nil {
 		return fmt.Errorf("the probe could not create %s %s: %w", p.TopKind.Noun(), name, err)
 	}
 	for _, e := range p.Experiments {

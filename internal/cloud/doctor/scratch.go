@@ -15,20 +15,20 @@ import (
 // A Scratch is the folders that a probe has made. They are all that it may change.
 type Scratch struct {
 	// Top holds the others.
-	Top schema.Ref
+	Top diff.Ref
 
 	backend    reconcile.Backend
 	breaksRule func(error) bool
-	made       []schema.Ref
+	made       []diff.Ref
 }
 
 // Create makes a folder, which will be removed with the rest.
-func (s *Scratch) Create(ctx context.Context, parent schema.Ref, name string) (schema.Ref, error) {
+func (s *Scratch) Create(ctx context.Context, parent diff.Ref, name string) (diff.Ref, error) {
 	return s.create(ctx, schema.Folder, parent, name)
 }
 
-func (s *Scratch) create(ctx context.Context, kind schema.Kind, parent schema.Ref, name string) (ref schema.Ref, err error) {
-	ref = schema.Ref{Kind: kind, Path: parent.Path.Child(name)}
+func (s *Scratch) create(ctx context.Context, kind schema.Kind, parent diff.Ref, name string) (ref diff.Ref, err error) {
+	ref = diff.Ref{Kind: kind, Path: parent.Path.Child(name)}
 	ref.ID, err = s.send(ctx, diff.Change{Action: schema.ActionCreate, Ref: ref, Parent: parent, Name: name})
 	if ref.ID != "" {
 		s.made = append(s.made, ref)
@@ -39,12 +39,12 @@ func (s *Scratch) create(ctx context.Context, kind schema.Kind, parent schema.Re
 }
 
 // Rename renames a scratch folder.
-func (s *Scratch) Rename(ctx context.Context, folder schema.Ref, name string) error {
+func (s *Scratch) Rename(ctx context.Context, folder diff.Ref, name string) error {
 	return s.Do(ctx, diff.Change{Action: schema.ActionRename, Ref: folder, Name: name})
 }
 
 // Move moves a scratch folder, under the name that it has.
-func (s *Scratch) Move(ctx context.Context, folder, parent schema.Ref) error {
+func (s *Scratch) Move(ctx context.Context, folder, parent diff.Ref) error {
 	_, name := folder.Path.Split()
 	return s.Do(ctx, diff.Change{Action: schema.ActionMove, Ref: folder, Parent: parent, Name: name})
 }
@@ -95,7 +95,7 @@ func (s *Scratch) remove(ctx context.Context, report func(Check)) error {
 	for len(left) > 0 {
 		var firstErr error
 		before := len(left)
-		left = slices.DeleteFunc(left, func(folder schema.Ref) bool {
+		left = slices.DeleteFunc(left, func(folder diff.Ref) bool {
 			err := s.Do(ctx, diff.Change{Action: schema.ActionDelete, Ref: folder})
 			if firstErr == nil {
 				firstErr = err
