@@ -111,7 +111,7 @@ func (p pair) judgeUnlisted(t *testing.T, plan *reconcile.Plan, planned, last *s
 
 // judgeRematching fails if the second plan takes an entry for another object
 // than the first did, unless that is down to guessing: the entry was guessed, or
-// was taken to be new, or has no id and lies inside one that is matched otherwise.
+// was taken to be new, or has no id and starts or ends in one that is matched otherwise.
 // The other excuses are the two ways in which a moved_from can be misread.
 func (p pair) judgeRematching(t *testing.T, first, stopped *schema.Node, interrupted, again *reconcile.Plan) rerun {
 	t.Helper()
@@ -132,12 +132,22 @@ func (p pair) judgeRematching(t *testing.T, first, stopped *schema.Node, interru
 		}
 	}
 	outcome, guesses := asPlanned, guessesOf(interrupted)
+	startedInAGuessThatDiffers := func(id string) bool {
+		for entry := range guesses {
+			if folder, _ := find(first, was[entry]); was[entry] != is[entry] {
+				if inside, _ := find(folder, id); inside != nil {
+					return true
+				}
+			}
+		}
+		return false
+	}
 	var visit func(entry *schema.Node, parentDiffers bool)
 	visit = func(entry *schema.Node, parentDiffers bool) {
 		differs := was[entry] != is[entry]
 		if differs {
 			outcome = guessedOtherwise
-			byGuess := was[entry] == "" || guesses[entry] != nil || parentDiffers && entry.ID == ""
+			byGuess := was[entry] == "" || guesses[entry] != nil || entry.ID == "" && (parentDiffers || startedInAGuessThatDiffers(was[entry]))
 			if !byGuess {
 				t.Fatalf("%s was known to be %s, and is now taken for %q", entry.Name, was[entry], is[entry])
 			}
