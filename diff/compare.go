@@ -52,6 +52,7 @@ func CompareWith(desired *schema.Tree, live *schema.Live, opts Options) (*Diff, 
 	} else {
 		c.compareWithBase(opts.Base)
 		c.judgeRules()
+		c.reportExtensionsByOtherGrants()
 		c.warnOfGuessesThatMoveAccess()
 		c.reportUnlisted()
 		c.listChanges()

@@ -209,6 +209,48 @@ func TestEditsToRulesAndDatesAreTold(t *testing.T) {
 	})
 }
 
+func TestAccessThatLastsLongerByAnotherWayIsTold(t *testing.T) {
+	const (
+		live     = "folders: {One: {" + bobHolds + ", clusters: {pay-db: }}, Two: {" + bobHolds + "}}"
+		one      = "folders:\n One:\n  " + bobHoldsBriefly + "\n"
+		two      = " Two:\n  " + bobHolds + "\n"
+		extended = "\nwarning grant-extended line 4 One/pay-db bob@example.com"
+	)
+	tellOfRules(t, []ruleStory{
+		{name: "nothing changes", live: live, desired: one + "  clusters: {pay-db: }\n" + two},
+		{
+			name: "a second grant", live: live,
+			desired: one + "  clusters: {pay-db: {" + bobHolds + "}}\n" + two,
+			want:    "grant CLUSTER_DEVELOPER bob@example.com One/pay-db" + extended,
+		},
+		{
+			name: "one that ends no later", live: live,
+			desired: one + "  clusters: {pay-db: {" + bobHoldsBriefly + "}}\n" + two,
+			want:    "grant CLUSTER_DEVELOPER bob@example.com One/pay-db 2027-01-15",
+		},
+		{
+			name: "a move", live: live,
+			desired: one + two + "  clusters: {pay-db: }",
+			want:    "move Two/pay-db\nwarning grant-extended line 6 Two/pay-db bob@example.com",
+		},
+		{
+			name: "a grant that takes the place of the dated one", live: live,
+			base:    one + "  clusters: {pay-db: }\n" + two,
+			desired: "folders:\n One:\n  clusters:\n   pay-db: {" + bobHolds + "}\n" + two,
+			want:    "revoke CLUSTER_DEVELOPER bob@example.com One\ngrant CLUSTER_DEVELOPER bob@example.com One/pay-db" + extended,
+		},
+		{
+			name: "a grant to the holder's group, told once for all that is inside", live: live,
+			adjust: func(live *schema.Live) {
+				live.Accounts = append(live.Accounts, schema.Account{ID: id1, Name: "group:Staff", Members: 1})
+				live.Accounts[slices.IndexFunc(live.Accounts, func(a schema.Account) bool { return a.Name == "bob@example.com" })].Groups = []string{id1}
+			},
+			desired: "folders:\n One:\n  grants: {CLUSTER_DEVELOPER: [group:Staff, {who: bob@example.com, until: 2027-01-15}]}\n  clusters: {pay-db: }\n" + two,
+			want:    "grant CLUSTER_DEVELOPER group:Staff One\nwarning grant-extended line 3 One group:Staff",
+		},
+	})
+}
+
 func TestOnlyExpiredGrantsAreRevoked(t *testing.T) {
 	const expired = "grants: {CLUSTER_DEVELOPER: {who: bob@example.com, until: 2027-01-09}}"
 	tellOfRules(t, []ruleStory{

@@ -1,6 +1,8 @@
 package review
 
 import (
+	"slices"
+
 	"github.com/orgtree/orgtree/diff"
 	"github.com/orgtree/orgtree/schema"
 )
@@ -24,7 +26,7 @@ func (r Record) addExtensions(d *diff.Diff) {
 			for _, right := range extended[carrier.Ref()] {
 				id := d.Accounts[right.Principal].ID
 				r.add(s.gain(o.Ref(), right, id))
-				if carrier == o {
+				if carrier == o && slices.Contains(o.After.Rights, right) { // else it is inherited
 					r.add(s.claim(o.Ref(), verbGrant, rightHashes(right, id)...))
 				}
 			}
