@@ -31,8 +31,8 @@ func keepOverdue(d *diff.Diff) {
 
 // Consequences says what the files that [Update] changed mean for the tree's
 // rules and dates: which rules are broken, which are gone with their folder or
-// bind less, and which grants are still overdue. It also lists any other drift
-// that is left. dir is as it was for Update.
+// bind less, and which grants are still overdue or have lost their end. It also
+// lists any other drift that is left. dir is as it was for Update.
 func Consequences(dir fs.FS, changed map[string][]byte, tree *schema.Tree, live *schema.Live) ([]schema.Finding, error) {
 	original := map[string][]byte{}
 	for _, name := range tree.Files {
@@ -63,7 +63,38 @@ func Consequences(dir fs.FS, changed map[string][]byte, tree *schema.Tree, live 
 				change.Role, change.Principal, change.Describe(), change.Until))
 		}
 	}
-	return findings, nil
+	return append(findings, lostDates(tree, updated)...), nil
+}
+
+// lostDates warns of each grant with an end whose place seems to be taken by one
+// without, as when its folder was renamed by hand and could not be recognised.
+func lostDates(tree, updated *schema.Tree) (findings []schema.Finding) {
+	type written struct {
+		diff.Right
+		until schema.Until
+	}
+	count := func(tree *schema.Tree) map[written]int {
+		counts := map[written]int{}
+		for _, n := range tree.Root.All() {
+			for _, grant := range n.Grants {
+				counts[written{diff.Right{Principal: grant.Principal, Role: grant.Role}, grant.Until}]++
+			}
+		}
+		return counts
+	}
+	was, is := count(tree), count(updated)
+	for path, n := range tree.Root.All() {
+		for _, grant := range n.Grants {
+			right := diff.Right{Principal: grant.Principal, Role: grant.Role}
+			dated, endless := written{right, grant.Until}, written{right, ""}
+			if is[dated] < was[dated] && is[endless] > was[endless] {
+				findings = append(findings, schema.CodeGrantExtended.Warning(schema.Position{},
+					"with this drift accepted, %s holds %s with no end, where the tree had it on %s until %s; if that is the same grant, put the date back",
+					grant.Principal, grant.Role, diff.Ref{Kind: n.Kind, Path: path}.Describe(), grant.Until))
+			}
+		}
+	}
+	return findings
 }
 
 // addRules puts the rules of an included file beside those that body has already.

@@ -197,6 +197,17 @@ func TestUpdateResolvesNamesThatNoLongerFit(t *testing.T) {
 	}
 }
 
+func TestUpdateWarnsOfAGrantThatLosesItsEndWithItsFolder(t *testing.T) {
+	f := files{"t.yaml": cockroachHead + "folders: {Old: {grants: {CLUSTER_ADMIN: {who: ann@example.com, until: 2100-01-01}}}}\n"}
+	for grants, want := range map[string]int{"{CLUSTER_ADMIN: ann@example.com}": 1, "{}": 0} {
+		live := liveFrom(t, cockroachHead+"folders: {New: {grants: "+grants+"}}")
+		findings, err := adopt.Consequences(f.dir(), update(t, f, live), f.load(t), live)
+		if err != nil || len(findings) != want || want > 0 && findings[0].Code != schema.CodeGrantExtended {
+			t.Errorf("with grants %s: %v, %v; want %d of %s", grants, findings, err, want, schema.CodeGrantExtended)
+		}
+	}
+}
+
 func TestUpdateDropsAnEntryThatWasMovedUnderAnIgnoredPath(t *testing.T) {
 	const ignore = "ignore: {paths: Lab/**}\n"
 	f := files{"t.yaml": cockroachHead + ignore + "folders: {Lab: , One: {clusters: {alpha-1: }}}\n"}
