@@ -1,6 +1,9 @@
 package schema
 
-import "strconv"
+import (
+	"cmp"
+	"strconv"
+)
 
 // Settings are an object's labels and cluster fields. On a desired node a zero
 // field is not written, and so not managed. The JSON names are the file's keys,
@@ -43,6 +46,11 @@ type Settings struct {
 	// Positions locates the written settings, by key.
 	Positions map[string]Position `json:"-"`
 }
+
+var planOfEdition = map[string]string{"STANDARD": "STANDARD", "MISSION_CRITICAL": "ADVANCED"}
+
+// EffectivePlan returns the plan that s has, or the one that stands for its edition.
+func (s Settings) EffectivePlan() string { return cmp.Or(s.Plan, planOfEdition[s.Edition]) }
 
 // OpensIPAllowlist reports whether s, which may be nil, has a new cluster admit
 // every address.

@@ -58,6 +58,9 @@ func (r Requirement) Values(s *Settings) (values []string, isSet bool) {
 	case "labels":
 		value, ok := s.Labels[r.Part]
 		return []string{value}, ok
+	case "plan":
+		plan := s.EffectivePlan()
+		return []string{plan}, plan != ""
 	case "regions":
 		for _, region := range s.Regions {
 			values = append(values, region.Name)

@@ -1,7 +1,6 @@
 package cockroach
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/orgtree/orgtree/schema"
@@ -13,13 +12,7 @@ import (
 
 const missionCritical = "MISSION_CRITICAL"
 
-var (
-	planOfEdition = map[string]string{standard: standard, missionCritical: advanced}
-	editionOfPlan = map[string]string{standard: standard, advanced: missionCritical}
-)
-
-// planOf returns the plan that s has, or that stands for its edition.
-func planOf(s schema.Settings) string { return cmp.Or(s.Plan, planOfEdition[s.Edition]) }
+var editionOfPlan = map[string]string{standard: standard, advanced: missionCritical}
 
 // An offering is what an organization's clusters are bought as.
 type offering int
@@ -64,7 +57,7 @@ func (o offering) wordings(creation clusterCreation) []clusterCreation {
 func (o offering) refusal(s schema.Settings) schema.SettingError {
 	switch {
 	case o == plans && s.Edition != "":
-		return schema.SettingError{Key: "edition", Message: "this organization is not on Continuum, so its clusters have no edition; write plan: " + planOf(s)}
+		return schema.SettingError{Key: "edition", Message: "this organization is not on Continuum, so its clusters have no edition; write plan: " + s.EffectivePlan()}
 	case o == editions && s.Plan == basic:
 		return schema.SettingError{Key: "plan", Message: "this organization is on Continuum, which has no BASIC clusters; write edition: STANDARD and vcpus"}
 	}

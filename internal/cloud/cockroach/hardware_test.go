@@ -86,7 +86,7 @@ func TestThePlanWarnsOfWhatTheManualRulesOut(t *testing.T) {
 
 func TestThePlanWarnsThatBasicHasNoQuickWayBack(t *testing.T) {
 	r := newRig(t, oneCluster("vcpus: 4"), sandbox.Options{})
-	r.wantFindings(oneCluster("plan: BASIC"), schema.CodeDoubtfulSetting, "48 hours")
+	r.wantFindings(oneCluster("plan: BASIC"), schema.CodeDoubtfulSetting, "backed up only once a day, and cannot go back to STANDARD for 48 hours")
 	r.converge(oneCluster("plan: BASIC"))
 	wantError(t, r.applyWith(r.Backend, oneCluster("plan: STANDARD, vcpus: 4")), "within 48 hours")
 }

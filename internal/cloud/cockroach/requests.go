@@ -9,10 +9,10 @@ import (
 
 // newCreation sends what an update from nothing would, and what only a creation can.
 func newCreation(name, parentID string, s schema.Settings) clusterCreation {
-	spec := update{s, s.ChangesFrom(schema.Settings{})}.spec(schema.Settings{Plan: planOf(s)})
+	spec := update{s, s.ChangesFrom(schema.Settings{})}.spec(schema.Settings{Plan: s.EffectivePlan()})
 	spec.ParentID, spec.Edition = parentID, s.Edition
 	spec.Dedicated.Visibility, spec.Dedicated.CIDRRange = s.NetworkVisibility, s.CIDRRange
-	spec.Serverless.EmptyAllowlist = planOf(s) != advanced && !s.OpensIPAllowlist()
+	spec.Serverless.EmptyAllowlist = s.EffectivePlan() != advanced && !s.OpensIPAllowlist()
 	if len(s.Regions) == 1 {
 		spec.Serverless.PrimaryRegion = ""
 	}
@@ -134,7 +134,7 @@ func machineIn(live schema.Settings, name string) (m machineSpec, exists bool) {
 // limitsFor keeps the live value of a limit that the file does not write,
 // because the service replaces them all at once.
 func limitsFor(desired, live schema.Settings) usageLimits {
-	if cmp.Or(planOf(desired), live.Plan) == standard {
+	if cmp.Or(desired.EffectivePlan(), live.Plan) == standard {
 		return usageLimits{VCPUs: cmp.Or(desired.VCPUs, live.VCPUs)}
 	}
 	limit := func(desired, live int) int {

@@ -17,7 +17,7 @@ const (
 // variant is empty only if the cluster's plan and its shape are known, and agree.
 func (c cluster) variant() string {
 	serverless := c.Config.Serverless
-	switch plan := cmp.Or(c.Plan, planOfEdition[c.Edition]); {
+	switch plan := (schema.Settings{Plan: c.Plan, Edition: c.Edition}).EffectivePlan(); {
 	case c.Config.Host != nil:
 		return hostCluster
 	case c.Config.Virtual != nil:
@@ -34,7 +34,7 @@ func (c cluster) variant() string {
 // settings gives every setting that the cluster's plan and cloud have, and no other.
 func (c cluster) settings() schema.Settings {
 	s := schema.Settings{Labels: orEmpty(c.Labels), DeleteProtection: new(c.protected()), Plan: c.Plan, Edition: c.Edition, Cloud: c.Cloud, Variant: c.variant()}
-	s.Plan = planOf(s)
+	s.Plan = s.EffectivePlan()
 	for _, region := range c.Regions {
 		s.Regions = append(s.Regions, schema.Region{Name: region.Name, Nodes: region.Nodes})
 		if s.Variant == "" && s.Plan != advanced && (region.Primary || len(c.Regions) == 1) {

@@ -20,14 +20,14 @@ func (settingsRules) Advise(kind schema.Kind, live, desired schema.Settings) (ad
 	const advises = "; the service may refuse it"
 	var (
 		u       = update{desired, desired.ChangesFrom(live)}
-		plan    = cmp.Or(planOf(desired), planOf(live))
+		plan    = cmp.Or(desired.EffectivePlan(), live.EffectivePlan())
 		onAzure = cmp.Or(desired.Cloud, live.Cloud) == "AZURE"
 		cidr, _ = netip.ParsePrefix(cmp.Or(desired.CIDRRange, live.CIDRRange)) // no range is no /19
 		m       mistakes
 	)
 	m.addIf(u.touches("cloud") && onAzure && plan != advanced, "cloud", "the manual offers no %s clusters on Azure"+advises, plan)
 	m.addIf(u.touches("vcpus") && plan == standard && (desired.VCPUs < 2 || desired.VCPUs > 200), "vcpus", "the manual gives STANDARD 2 to 200 vCPUs, not %d"+advises, desired.VCPUs)
-	m.addIf(live.Plan == standard && plan == basic && live.Edition == "", "plan", "after this change to BASIC, it cannot go back to STANDARD for 48 hours")
+	m.addIf(live.Plan == standard && plan == basic && live.Edition == "", "plan", "after this change to BASIC, it is backed up only once a day, and cannot go back to STANDARD for 48 hours")
 	if u.touches("regions") {
 		m.addIf(onAzure && nodeCount(desired.Regions) == 1, "regions", "the manual offers no single-node clusters on Azure"+advises)
 		m.addIf(cidr.Bits() == 19 && len(desired.Regions) >= 3, "regions", "the manual says that %s is too small a cidr_range for %d regions"+advises, cidr, len(desired.Regions))

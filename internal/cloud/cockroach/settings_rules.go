@@ -50,7 +50,7 @@ func (settingsRules) Check(kind schema.Kind, desired schema.Settings) []schema.S
 	if size := machineSize(desired.MachineType); size != 0 && desired.VCPUs != 0 {
 		m.addIf(size != desired.VCPUs, "machine_type", "%s has %d vCPUs, not %d; keep either machine_type or vcpus", desired.MachineType, size, desired.VCPUs)
 	}
-	m.checkFit(desired, planOf(desired), desired.Cloud)
+	m.checkFit(desired, desired.EffectivePlan(), desired.Cloud)
 	return m
 }
 
@@ -62,7 +62,7 @@ func (settingsRules) CheckCreate(kind schema.Kind, desired schema.Settings) ([]s
 		message := "a new cluster needs " + strings.Join(missing, ", ") + "; add what is missing, or correct the name if the cluster exists"
 		return nil, []schema.SettingError{{Message: message}}
 	}
-	if planOf(desired) == advanced {
+	if desired.EffectivePlan() == advanced {
 		var m mistakes
 		m.checkNodeChange(nil, desired.Regions)
 		m.addIf(desired.Edition != "" && desired.NetworkVisibility == public, "network_visibility", "a new MISSION_CRITICAL cluster is always private; remove network_visibility")
@@ -84,12 +84,12 @@ func missingAtCreation(s schema.Settings) []string {
 			missing = append(missing, what)
 		}
 	}
-	need(planOf(s) == "", "plan or edition")
+	need(s.EffectivePlan() == "", "plan or edition")
 	need(s.Cloud == "", "cloud")
 	need(len(s.Regions) == 0, "regions")
-	switch planOf(s) {
+	switch s.EffectivePlan() {
 	case basic, standard:
-		need(planOf(s) == standard && s.VCPUs == 0, "vcpus")
+		need(s.EffectivePlan() == standard && s.VCPUs == 0, "vcpus")
 		need(len(s.Regions) > 1 && s.PrimaryRegion == "", "primary_region")
 	case advanced:
 		need(len(s.Regions) > 0 && !countsNodes(s.Regions), "a node count for each region (regions: {NAME: 3})")
@@ -105,15 +105,15 @@ func (settingsRules) CheckUpdate(kind schema.Kind, live, desired schema.Settings
 	}
 	const instead = "create a cluster of another name and move the data"
 	var m mistakes
-	plan := cmp.Or(planOf(desired), planOf(live))
+	plan := cmp.Or(desired.EffectivePlan(), live.EffectivePlan())
 	switch {
 	case live.Variant != "":
 		m.checkVariant(live, desired)
 	case desired.Edition != "" && live.Edition == "":
 		m = mistakes{plans.refusal(schema.Settings{Plan: live.Plan, Edition: desired.Edition})}
-	case plan != planOf(live) && live.Edition != "":
+	case plan != live.EffectivePlan() && live.Edition != "":
 		m.addIf(true, tierKey(desired), "the edition cannot change from %s; write edition: %[1]s, or %s", live.Edition, instead)
-	case plan != planOf(live) && (plan == advanced || live.Plan == advanced):
+	case plan != live.EffectivePlan() && (plan == advanced || live.Plan == advanced):
 		m.addIf(true, "plan", "the plan cannot change from %s to %s in place; write %[1]s, or %[3]s", live.Plan, plan, instead)
 	}
 	if len(m) > 0 || live.Variant != "" {

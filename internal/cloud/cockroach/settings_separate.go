@@ -32,7 +32,7 @@ func (settingsRules) Initial() schema.Settings {
 // AfterUpdate forgets the frequency of backups if the plan changes, since the
 // service then sets the new plan's.
 func (settingsRules) AfterUpdate(live, desired schema.Settings) schema.Settings {
-	if plan := planOf(desired); live.Backups != nil && plan != "" && plan != planOf(live) {
+	if plan := desired.EffectivePlan(); live.Backups != nil && plan != "" && plan != live.EffectivePlan() {
 		live.Backups = &schema.Backups{Enabled: live.Backups.Enabled, RetentionDays: live.Backups.RetentionDays}
 	}
 	return live
@@ -40,7 +40,7 @@ func (settingsRules) AfterUpdate(live, desired schema.Settings) schema.Settings 
 
 // AllowlistRoom gives the highest limit that s leaves possible.
 func (settingsRules) AllowlistRoom(s schema.Settings) int {
-	switch plan := planOf(s); {
+	switch plan := s.EffectivePlan(); {
 	case plan == basic, plan == standard:
 		return 50
 	case plan == advanced && s.Cloud == "AWS":
