@@ -10,8 +10,14 @@ import (
 
 // newSpellings returns what to write for each name that no longer fits just one
 // account: the new name of a renamed group, or the id of one of two namesakes.
-func newSpellings(d *diff.Diff, s *scribe) map[schema.Principal]schema.Principal {
+// It also gives the email to write for the id of each of people.
+func newSpellings(d *diff.Diff, s *scribe, people []schema.Principal) map[schema.Principal]schema.Principal {
 	spellings := map[schema.Principal]schema.Principal{}
+	for _, email := range people {
+		if id := s.accountID(email); id != "" {
+			spellings[schema.ByID(id)] = email
+		}
+	}
 	for _, f := range d.Findings {
 		if f.Presumed == "" {
 			continue

@@ -52,8 +52,13 @@ func (u *updater) editSeparate(o *diff.Object, e entry) error {
 			return err
 		}
 	}
-	if desired.MaintenanceWindow != nil && live.MaintenanceWindow != nil && *desired.MaintenanceWindow != *live.MaintenanceWindow {
-		keys = append(keys, schema.KeyMaintenanceWindow)
+	if desired.MaintenanceWindow != nil {
+		live.MaintenanceWindow = cmp.Or(live.MaintenanceWindow, desired.MaintenanceWindow)
+		if !u.canWrite(live, schema.KeyMaintenanceWindow) {
+			u.files.remove(e, schema.KeyMaintenanceWindow)
+		} else if *live.MaintenanceWindow != *desired.MaintenanceWindow {
+			keys = append(keys, schema.KeyMaintenanceWindow)
+		}
 	}
 	if desired.Backups != nil {
 		live.Backups = new(cmp.Or(live.Backups, desired.Backups).LimitedTo(*desired.Backups))

@@ -18,9 +18,10 @@ import (
 // describe live, by its name in tree.Files. dir is the root file's folder,
 // and is only read.
 //
-// Nothing but the drift changes in the text. The result has been loaded and
+// Nothing but the drift changes in the text, except that people are named by
+// their emails where the files have their ids. The result has been loaded and
 // compared with live: if that leaves anything to do, Update fails instead.
-func Update(dir fs.FS, tree *schema.Tree, live *schema.Live) (map[string][]byte, error) {
+func Update(dir fs.FS, tree *schema.Tree, live *schema.Live, people ...schema.Principal) (map[string][]byte, error) {
 	s := newScribe(tree.Rules, live)
 	// Much drift cannot be undone by an apply: storage has grown, an asset is gone,
 	// a person has left. That is an error beside the Diff, and no matter here.
@@ -43,7 +44,7 @@ func Update(dir fs.FS, tree *schema.Tree, live *schema.Live) (map[string][]byte,
 	if err != nil {
 		return nil, err
 	}
-	if spellings := newSpellings(d, s); len(spellings) > 0 {
+	if spellings := newSpellings(d, s, people); len(spellings) > 0 {
 		if tree, err = files.respell(tree, spellings); err != nil {
 			return nil, notValid(err)
 		}

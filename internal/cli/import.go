@@ -123,12 +123,11 @@ func (a *app) importScope(f importFlags) (*schema.Tree, error) {
 		return nil, errors.New("a BigQuery tree is one project and location; give --project and --location")
 	case !inProject && (f.project != "" || f.location != "" || a.connector.UserFolder || f.read.FoldersOnly):
 		return nil, errors.New("--project, --location, --user-folder and --folders-only go with --backend bigquery")
-	case inProject && f.read.People != nil:
-		return nil, errors.New("--people goes with --backend cockroach; BigQuery names everyone by email already")
-	case inProject && f.read.Settings != nil:
-		return nil, errors.New("--with goes with --backend cockroach; BigQuery has no clusters")
 	case a.connector.UserFolder && f.actor == "":
 		return nil, errors.New("--user-folder needs --actor, to say whose folder it is")
+	}
+	if err := checkReadOptions(f.backend, f.read); err != nil {
+		return nil, err
 	}
 	scope := &schema.Tree{Rules: services[i], Limits: services[i].Limits, Project: f.project, Location: f.location}
 	if f.actor != "" {
@@ -138,6 +137,17 @@ func (a *app) importScope(f importFlags) (*schema.Tree, error) {
 		}
 	}
 	return scope, nil
+}
+
+// checkReadOptions refuses the flags that the backend would pass over.
+func checkReadOptions(backend string, opts capability.ReadOptions) error {
+	switch inProject := backend == "bigquery"; {
+	case inProject && opts.People != nil:
+		return errors.New("--people goes with --backend cockroach; BigQuery names everyone by email already")
+	case inProject && opts.Settings != nil:
+		return errors.New("--with goes with --backend cockroach; BigQuery has no clusters")
+	}
+	return nil
 }
 
 func (a *app) read(ctx context.Context, tree *schema.Tree, opts capability.ReadOptions) (*schema.Live, error) {
@@ -156,13 +166,16 @@ func (a *app) importUpdate(cmd *cobra.Command, opts capability.ReadOptions) erro
 	if err != nil {
 		return err
 	}
+	if err := checkReadOptions(tree.Rules.Backend, opts); err != nil {
+		return err
+	}
 	opts.AllGrants = true // as drift reads
 	live, err := a.read(cmd.Context(), tree, opts)
 	if err != nil {
 		return err
 	}
 	dir := filepath.Dir(a.file)
-	files, err := adopt.Update(os.DirFS(dir), tree, live)
+	files, err := adopt.Update(os.DirFS(dir), tree, live, opts.People...)
 	if err != nil {
 		return err
 	}
