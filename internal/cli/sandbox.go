@@ -27,6 +27,7 @@ and prints the variables that point orgtree at it.`,
 	flags.DurationVar(&opts.Latency, "latency", 0, "delay each call by `DURATION`")
 	flags.DurationVar(&opts.OperationTime, "operation-time", 0, "take `DURATION` to create or resize a cluster, or for a BigQuery move")
 	flags.BoolVar(&opts.Throttle, "throttle", false, "enforce the service's rate limits")
+	flags.BoolVar(&opts.Continuum, "continuum", false, "Cockroach: give clusters editions, even if LIVE.yaml writes none")
 	flags.BoolVar(&opts.NoSCIM, "no-scim", false, "Cockroach: do not list people and groups")
 	flags.BoolVar(&opts.SkipRoles, "skip-roles", false, "Cockroach: skip some principals in a role list of several pages")
 	flags.IntVar(&opts.FailRead, "fail-read", 0, "fail read number `N`")

@@ -102,6 +102,7 @@ func imitateCockroach(seed *schema.Tree, opts SandboxOptions) (http.Handler, err
 		MaxPageSize: opts.PageSize,
 		CreateTime:  opts.OperationTime,
 		LockTime:    opts.OperationTime,
+		Continuum:   opts.Continuum,
 		NoSCIM:      opts.NoSCIM,
 		SkipRoles:   opts.SkipRoles,
 	}

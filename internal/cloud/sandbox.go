@@ -22,8 +22,8 @@ type SandboxOptions struct {
 	Latency, OperationTime time.Duration
 	// Throttle enforces the service's rate limits.
 	Throttle bool
-	// NoSCIM and SkipRoles are for Cockroach only.
-	NoSCIM, SkipRoles bool
+	// Continuum, NoSCIM and SkipRoles are for Cockroach only.
+	Continuum, NoSCIM, SkipRoles bool
 	// FailRead and FailWrite pick a call, counting from 1, to fail as FailMode says.
 	FailRead, FailWrite int
 	FailMode            faults.Mode

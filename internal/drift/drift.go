@@ -82,6 +82,8 @@ func fromChanges(d *diff.Diff) (differences []Difference) {
 		switch o := objects[change.Ref]; {
 		case change.Action == schema.ActionGrant && departed[change.Principal]:
 			continue // that they have left says it all
+		case (change.Action == schema.ActionUpdate || change.Action == schema.ActionAllow) && o.Live == nil:
+			continue // a missing cluster has no settings that could differ
 		case change.Action == schema.ActionMove:
 			difference.Gained, difference.Lost = inheritedOnly(o, asLive, asListed), inheritedOnly(o, asListed, asLive)
 		case change.Action == schema.ActionDelete:
