@@ -57,7 +57,7 @@ func (c *comparison) addCreation(d *desiredNode) {
 		if !c.Offline { // the object may well exist, and the base revision not list it
 			c.addSettingErrors(d, errs)
 		}
-		change.Settings, change.Notes = new(d.Settings.WithoutSeparate()), append(notes, c.advise(d, schema.Settings{}).Notes...)
+		change.Settings, change.Notes = new(d.Settings.WithoutSeparate()), slices.Concat(notes, c.advise(d, schema.Settings{}).Notes)
 	}
 	c.Changes = append(c.Changes, change)
 }

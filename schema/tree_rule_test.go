@@ -1,7 +1,7 @@
 package schema_test
 
 import (
-	"strings"
+	"slices"
 	"testing"
 	"time"
 
@@ -108,7 +108,7 @@ func TestEverySettingCanBeRequired(t *testing.T) {
 		"allowlist": "192.0.2.0/24", "backups": "{retention_days: 90}", "maintenance_window": "{start: Sun 02:00, hours: 6}",
 	}
 	for _, key := range propertiesOf(t, "cluster") {
-		if strings.Contains(" id name moved_from grants ", " "+key+" ") {
+		if slices.Contains([]string{"id", "name", "moved_from", "grants"}, key) {
 			continue
 		}
 		setting := "{" + key + ": " + values[key] + "}"

@@ -112,10 +112,10 @@ func (t Terminal) costTable(lines []costLine) {
 		}
 	}
 	for _, line := range lines {
-		text := fmt.Sprintf("%-*s", widths[0], line.cells[0])
+		padded := []string{fmt.Sprintf("%-*s", widths[0], line.cells[0])}
 		for column := 1; column < len(widths); column++ {
-			text += fmt.Sprintf("  %*s", widths[column], line.cells[column])
+			padded = append(padded, fmt.Sprintf("%*s", widths[column], line.cells[column]))
 		}
-		t.linef(line.style, "%s", text)
+		t.linef(line.style, "%s", strings.Join(padded, "  "))
 	}
 }

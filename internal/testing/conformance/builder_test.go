@@ -54,7 +54,8 @@ func (b *builder) fits(n, parent *schema.Node) bool {
 	}
 	return (n.Kind != schema.Folder || depth < b.tree.Limits.Depth) &&
 		!slices.ContainsFunc(parent.Children, func(sibling *schema.Node) bool {
-			return sibling.Name == n.Name && !(b.namesakes && mayRepeat(n, parent) && mayRepeat(sibling, parent))
+			mayShareName := b.namesakes && mayRepeat(n, parent) && mayRepeat(sibling, parent)
+			return sibling.Name == n.Name && !mayShareName
 		})
 }
 

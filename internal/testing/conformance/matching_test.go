@@ -139,7 +139,7 @@ func (p pair) judgeBlocked(t testing.TB, plan *reconcile.Plan, live *schema.Node
 	case breach != nil && !hasFinding(plan, schema.CodeIllegalEndState):
 		t.Fatalf("the end state is illegal (%v), but the plan says: %v", breach, plan.Blocked)
 	case breach == nil && hasFinding(plan, schema.CodeNoOrder) && p.swapsRoleIntoNewObject(live, matchingOf(plan)):
-	case breach == nil && !(p.childCap && hasFinding(plan, schema.CodeNoOrder)):
+	case breach == nil && (!p.childCap || !hasFinding(plan, schema.CodeNoOrder)):
 		t.Fatalf("the end state is legal, but the plan is blocked: %v", plan.Blocked)
 	}
 }

@@ -54,9 +54,10 @@ func BenchmarkRules(b *testing.B) {
 func addRules(tree *schema.Tree, all, atTop int) {
 	var folders []*schema.Node
 	for _, n := range tree.Root.All() {
-		if n.Kind == schema.Folder {
+		switch n.Kind {
+		case schema.Folder:
 			folders = append(folders, n)
-		} else if n.Kind == schema.Cluster {
+		case schema.Cluster:
 			n.Settings.Cloud, n.Settings.Regions = "GCP", []schema.Region{{Name: "us-central1"}}
 		}
 	}
