@@ -55,11 +55,10 @@ type loader struct {
 
 	sources  map[string]*source // by path in dir; nil if unreadable
 	roles    map[string]string  // canonical names, by [spelling.Role]
-	teams    map[string]*team
-	networks map[string]*network
+	teams    namedLists[[]Principal, Principal]
+	networks namedLists[Allowlist, AllowlistEntry]
 
 	bytes, values, includes, patterns int // used so far
-	listDepth                         int // of the teams or networks being expanded
 	mistakes                          map[Diagnostic]bool
 	// stopped is set once a limit is passed. Nothing more is read or reported.
 	stopped bool
@@ -70,9 +69,10 @@ func load(dir fs.FS, file string, data []byte, services []*Rules) (*Tree, error)
 		tree:     &Tree{Root: &Node{Kind: Organization}, KeyPositions: map[string]Position{}},
 		dir:      dir,
 		sources:  map[string]*source{},
-		teams:    map[string]*team{},
 		mistakes: map[Diagnostic]bool{},
 	}
+	l.teams = namedLists[[]Principal, Principal]{noun: "team", itemsNoun: "members", relation: "a member", read: l.readMembers}
+	l.networks = namedLists[Allowlist, AllowlistEntry]{noun: "network", itemsNoun: "ranges", relation: "a part", read: l.readEntries}
 	go treeShape() // compiles meanwhile, as that takes about as long as parsing a large file
 	if l.root = l.parse(path.Base(file), file, data); l.root != nil {
 		l.readTree(services)

@@ -10,58 +10,8 @@ import (
 
 	"github.com/orgtree/orgtree/internal/syntax/iprange"
 	"github.com/orgtree/orgtree/internal/syntax/spelling"
-	"github.com/orgtree/orgtree/internal/syntax/suggest"
 	"github.com/orgtree/orgtree/internal/syntax/yamlfile"
 )
-
-// A network is a named list of entries, which is expanded when it is first needed.
-type network struct {
-	field
-	list                Allowlist
-	expanding, expanded bool
-}
-
-func (l *loader) readNetworks(section field) {
-	l.networks = map[string]*network{}
-	fields := section.entries()
-	for _, f := range fields {
-		name := yamlfile.Trim(f.Name())
-		if first, ok := l.networks[name]; ok {
-			l.errorf(f.pos(), "network %q is already on line %d; join the two, or rename one", name, first.Key.Line)
-		}
-		l.networks[name] = &network{field: f, expanded: !l.fits(f)}
-	}
-	if len(fields) > 0 {
-		l.tree.Networks = map[string]Allowlist{}
-	}
-	for _, f := range fields {
-		name := yamlfile.Trim(f.Name())
-		l.tree.Networks[name] = l.network(name, f.pos())
-	}
-}
-
-func (l *loader) network(name string, use Position) Allowlist {
-	n, ok := l.networks[name]
-	switch {
-	case l.stopped:
-		return nil
-	case !ok:
-		l.errorf(use, "unknown network %q; %s", name, suggest.Or(name, maps.Keys(l.networks), `define it under the top-level "networks"`))
-		return nil
-	case n.expanding:
-		l.errorf(use, "this makes network %q a part of itself; remove it", name)
-		return nil
-	case l.listDepth > yamlfile.MaxNesting:
-		l.stopf(use, "networks are nested more than %d deep; list the ranges directly", yamlfile.MaxNesting)
-	case !n.expanded:
-		n.expanding = true
-		l.listDepth++
-		n.list = l.readEntries(n.field)
-		l.listDepth--
-		n.expanding, n.expanded = false, true
-	}
-	return n.list
-}
 
 func (l *loader) readAllowlist(list field, s *Settings) { s.Allowlist = l.readEntries(list) }
 
@@ -87,11 +37,7 @@ func (l *loader) readItem(item field) Allowlist {
 	}
 	typed := yamlfile.Trim(item.text())
 	if name, ok := spelling.Network(typed); ok {
-		entries := l.network(name, item.pos())
-		if !l.spend(item.pos(), len(entries)) {
-			return nil
-		}
-		return entries
+		return l.networks.use(l, name, item.pos())
 	}
 	if cidr := l.readRange(item); cidr.IsValid() {
 		return Allowlist{{CIDR: cidr}}
@@ -129,10 +75,9 @@ func (l *loader) readLongEntry(item field) Allowlist {
 func (l *loader) readRange(f field) netip.Prefix {
 	typed := yamlfile.Trim(f.text())
 	cidr, err := iprange.Parse(typed)
-	_, isNetwork := l.networks[typed]
 	switch {
 	case err == nil:
-	case isNetwork:
+	case l.networks.has(typed):
 		l.errorf(f.valuePos(), `%q is a network; write "network:%[1]s" as an entry of its own`, typed)
 	default:
 		l.errorf(f.valuePos(), "%v", err)

@@ -120,69 +120,22 @@ func (l *loader) roleHint(typed string, scope Kind) string {
 	return "the roles on " + scope.withArticle() + " are " + joinWords(sortedSet(grantable), "and")
 }
 
-// A team is a named list, which is expanded when it is first needed.
-type team struct {
-	field
-	members             []Principal
-	expanding, expanded bool
-}
-
-func (l *loader) readTeams(section field) {
-	fields := section.entries()
-	for _, f := range fields {
-		name := yamlfile.Trim(f.Name())
-		if first, ok := l.teams[name]; ok {
-			l.errorf(f.pos(), "team %q is already on line %d; join the two, or rename one", name, first.Key.Line)
-		}
-		l.teams[name] = &team{field: f, expanded: !l.fits(f)}
+func (l *loader) readMembers(team field) (members []Principal) {
+	for _, item := range yamlfile.Items(team.Value) {
+		members = append(members, l.expand(team.file, item)...)
 	}
-	if len(fields) > 0 {
-		l.tree.Teams = map[string][]Principal{}
-	}
-	for _, f := range fields {
-		name := yamlfile.Trim(f.Name())
-		l.tree.Teams[name] = l.members(name, f.pos())
-	}
-}
-
-func (l *loader) members(name string, use Position) []Principal {
-	t, ok := l.teams[name]
-	switch {
-	case l.stopped:
-		return nil
-	case !ok:
-		l.errorf(use, "unknown team %q; %s", name, suggest.Or(name, maps.Keys(l.teams), `define it under the top-level "teams"`))
-		return nil
-	case t.expanding:
-		l.errorf(use, "this makes team %q a member of itself; remove it", name)
-		return nil
-	case l.listDepth > yamlfile.MaxNesting:
-		l.stopf(use, "teams are nested more than %d deep; list the members directly", yamlfile.MaxNesting)
-	case !t.expanded:
-		t.expanding = true
-		l.listDepth++
-		for _, item := range yamlfile.Items(t.Value) {
-			t.members = append(t.members, l.expand(t.file, item)...)
-		}
-		l.listDepth--
-		t.members, t.expanding, t.expanded = sortedSet(t.members), false, true
-	}
-	return t.members
+	return sortedSet(members)
 }
 
 // expand returns the principal that item names, or the members of its team.
 func (l *loader) expand(file *source, item *yaml.Node) []Principal {
 	typed, pos := yamlfile.Trim(yamlfile.Text(item)), file.at(item)
 	if name, ok := spelling.Team(typed); ok {
-		members := l.members(name, pos)
-		if !l.spend(pos, len(members)) {
-			return nil
-		}
-		return members
+		return l.teams.use(l, name, pos)
 	}
 	principal, err := l.rules.ParsePrincipal(typed)
 	if err != nil {
-		if _, isTeam := l.teams[typed]; isTeam {
+		if l.teams.has(typed) {
 			l.errorf(pos, `%q is a team; write "team:%[1]s"`, typed)
 		} else {
 			l.errorf(pos, "%v", err)

@@ -31,10 +31,10 @@ func (l *loader) readTree(services []*Rules) {
 	}
 	fields := l.knownFields(top, Organization)
 	if i := slices.IndexFunc(fields, func(f field) bool { return f.Name() == "teams" }); i >= 0 {
-		l.readTeams(fields[i])
+		l.tree.Teams = l.teams.readSection(l, fields[i])
 	}
 	if i := slices.IndexFunc(fields, func(f field) bool { return f.Name() == "networks" }); i >= 0 {
-		l.readNetworks(fields[i])
+		l.tree.Networks = l.networks.readSection(l, fields[i])
 	}
 	for _, f := range fields {
 		l.readTopField(f)
