@@ -28,7 +28,7 @@ func (l *loader) readDatedGrantee(role field, item *yaml.Node) (who []*yaml.Node
 	body := field{yamlfile.Entry{Key: role.Key, Value: item}, role.file, role.shape.Then.Ref}
 	if !slices.ContainsFunc(body.entries(), func(f field) bool { return f.shape != nil }) {
 		// Most likely "group: NAME", which the space turns into a mapping.
-		l.errorf(role.pos(), "%q must be %s", role.Name(), role.shape.Title)
+		l.reportShape(role)
 		return nil, ""
 	}
 	fields := l.knownFields(body, Folder)

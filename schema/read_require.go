@@ -21,7 +21,7 @@ func (l *loader) readRequirements(section field) []Requirement {
 		return nil
 	}
 	if len(section.entries()) == 0 {
-		l.errorf(section.pos(), "%q must be %s", section.Name(), section.shape.Title)
+		l.reportShape(section)
 	}
 	var all []Requirement
 	for _, f := range (field{section.Entry, section.file, clusterShape()}).entries() {
@@ -34,7 +34,7 @@ func (l *loader) readRequirements(section field) []Requirement {
 		case !hasParts(f):
 			all = append(all, l.readChoices(Requirement{Key: setting.key}, f, f))
 		case len(f.entries()) == 0:
-			l.errorf(f.pos(), "%q must be %s", f.Name(), f.shape.Title)
+			l.reportShape(f)
 		default:
 			for _, part := range l.knownParts(f) {
 				all = append(all, l.readChoices(Requirement{Key: setting.key, Part: part.Name()}, f, part))

@@ -30,7 +30,7 @@ func (l *loader) readRegions(regions field, s *Settings) {
 	}
 	counts := regions.entries()
 	if len(counts) == 0 {
-		l.errorf(regions.pos(), "%q must be %s", regions.Name(), regions.shape.Title)
+		l.reportShape(regions)
 	}
 	for _, f := range counts {
 		if l.fits(f) {

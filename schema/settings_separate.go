@@ -156,13 +156,3 @@ func nodeText(n *yaml.Node) string {
 	}
 	return "{" + strings.Join(parts, ", ") + "}"
 }
-
-// needKeys reports the keys that a mapping lacks. It stays silent if known, the
-// result of knownFields, left something out: that may well be the key, misspelt.
-func (l *loader) needKeys(mapping field, known []field, keys ...string) {
-	for _, key := range keys {
-		if _, ok := yamlfile.Find(mapping.Value, key); !ok && len(known) == len(yamlfile.Entries(mapping.Value)) {
-			l.errorf(mapping.pos(), "%q is missing; this must be %s", key, mapping.shape.Title)
-		}
-	}
-}

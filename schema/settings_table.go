@@ -92,16 +92,23 @@ func byRegion(setting settingKey, own func(Region) string) settingKey {
 	return setting
 }
 
+func findSetting(key string) (settingKey, bool) {
+	i := slices.IndexFunc(settingKeys, func(s settingKey) bool { return s.key == key })
+	if i < 0 {
+		return neverCompared(settingKey{}), false
+	}
+	return settingKeys[i], true
+}
+
 func (l *loader) readSettings(n *Node, fields []field) {
 	s := &n.Settings
 	for _, f := range fields {
-		name := f.Name()
-		if i := slices.IndexFunc(settingKeys, func(s settingKey) bool { return s.key == name }); i >= 0 {
+		if setting, ok := findSetting(f.Name()); ok {
 			if s.Positions == nil {
 				s.Positions = map[string]Position{}
 			}
-			s.Positions[name] = f.pos()
-			settingKeys[i].read(l, f, s)
+			s.Positions[setting.key] = f.pos()
+			setting.read(l, f, s)
 		}
 	}
 	if s.Positions == nil {

@@ -68,9 +68,24 @@ func (l *loader) fits(f field) bool {
 	if yamlfile.IsBare(f.Value) {
 		l.errorf(f.pos(), "%q has no value; it must be %s", f.Name(), f.shape.Title)
 	} else {
-		l.errorf(f.pos(), "%q must be %s", f.Name(), f.shape.Title)
+		l.reportShape(f)
 	}
 	return false
+}
+
+// reportShape reports that f has the wrong sort of value, and says what it must be.
+func (l *loader) reportShape(f field) {
+	l.errorf(f.pos(), "%q must be %s", f.Name(), f.shape.Title)
+}
+
+// needKeys reports the keys that a mapping lacks. It stays silent if known, the
+// result of knownFields, left something out: that may well be the key, misspelt.
+func (l *loader) needKeys(mapping field, known []field, keys ...string) {
+	for _, key := range keys {
+		if _, ok := yamlfile.Find(mapping.Value, key); !ok && len(known) == len(yamlfile.Entries(mapping.Value)) {
+			l.errorf(mapping.pos(), "%q is missing; this must be %s", key, mapping.shape.Title)
+		}
+	}
 }
 
 // outline returns n as JSON, with its mappings left empty. A scalar has the

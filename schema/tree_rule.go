@@ -98,14 +98,6 @@ func (r Requirement) Allows(value string) bool {
 
 func compareRequirements(a, b Requirement) int { return strings.Compare(a.Setting(), b.Setting()) }
 
-func findSetting(key string) (settingKey, bool) {
-	i := slices.IndexFunc(settingKeys, func(s settingKey) bool { return s.key == key })
-	if i < 0 {
-		return neverCompared(settingKey{}), false
-	}
-	return settingKeys[i], true
-}
-
 // AllTreeRules returns the rules on n and on everything under it, parents first.
 func (n *Node) AllTreeRules() []TreeRule {
 	rules := slices.Clone(n.TreeRules)

@@ -75,11 +75,11 @@ func (l *loader) readWindow(window field, s *Settings) {
 		switch f.Name() {
 		case "start":
 			if offset, hasStart = parseWeekTime(f.text()); !hasStart {
-				l.errorf(f.pos(), "%q must be %s", f.Name(), f.shape.Title)
+				l.reportShape(f)
 			}
 		case "hours":
 			if length, _ = time.ParseDuration(yamlfile.Trim(f.text()) + "h"); length < time.Second {
-				l.errorf(f.pos(), "%q must be %s", f.Name(), f.shape.Title)
+				l.reportShape(f)
 			}
 		}
 	}
