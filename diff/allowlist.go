@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/orgtree/orgtree/internal/syntax/iprange"
+	"github.com/orgtree/orgtree/internal/syntax/settingkey"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -64,11 +65,11 @@ func (c *comparison) addAllowlistChanges(d *desiredNode) {
 	edit := newAllowlistEdit(live.Allowlist, d.Settings.Allowlist)
 	room := min(c.Desired.AllowlistRoom(live), c.Desired.AllowlistRoom(d.Settings))
 	if len(edit.added) > 0 && len(edit.after) > room {
-		c.failf(schema.CodeImpossible, d.Settings.Positions[schema.KeyAllowlist],
+		c.failf(schema.CodeImpossible, d.Settings.Positions[settingkey.Allowlist],
 			`cluster %s: the allowlist has %d entries, and the limit is %d; join some into wider ranges, or raise "max_allowlist" under "limits" if the service allows more`, d.path, len(edit.after), room)
 	}
 	if c.Offline && live.Allowlist == nil {
-		c.Report(schema.CodeAssumedToExist.Warning(d.Settings.Positions[schema.KeyAllowlist],
+		c.Report(schema.CodeAssumedToExist.Warning(d.Settings.Positions[settingkey.Allowlist],
 			"the base tree does not write the allowlist of cluster %s; only a live plan can tell which entries it has now, and which of them go", d.path).About(d.object.Ref()))
 	}
 	c.addReach(d, live.Allowlist, edit.after)
@@ -107,7 +108,7 @@ func (w *allowlistWalk) makeRoom(edit *allowlistEdit, room int) {
 	w.remove(old)
 	edit.removed = without(edit.removed, old)
 	if cutsOff(old, w.now, edit.after) {
-		w.Report(schema.CodeAllowlistFull.Warning(w.cluster.Settings.Positions[schema.KeyAllowlist],
+		w.Report(schema.CodeAllowlistFull.Warning(w.cluster.Settings.Positions[settingkey.Allowlist],
 			"the allowlist of cluster %s is full, so %s goes before what replaces it, and addresses in it cannot connect in between; to avoid that, first remove another entry",
 			w.cluster.path, old.CIDR).About(w.cluster.object.Ref()))
 	}
@@ -150,7 +151,7 @@ func (w *allowlistWalk) record(change Change) {
 // entryKey names an entry among a cluster's settings. Stored plans and reviews
 // rest on it and on entryUpdates, so neither text may ever change.
 func entryKey(e schema.AllowlistEntry) string {
-	return schema.KeyAllowlist + "[" + e.CIDR.String() + "]"
+	return settingkey.Allowlist + "[" + e.CIDR.String() + "]"
 }
 
 // entryUpdates lists the fields that to writes.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/orgtree/orgtree/internal/access"
 	"github.com/orgtree/orgtree/internal/access/breach"
+	"github.com/orgtree/orgtree/internal/syntax/settingkey"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -125,7 +126,7 @@ func (c *comparison) describeEnd(v verdict) (what, advice string) {
 func describeSetting(v verdict) (what, advice string) {
 	setting, must := v.Requirement.Setting(), ", which must be "+strings.Join(v.Requirement.Choices, " or ")
 	switch {
-	case v.Requirement.Key == schema.KeyAllowlist:
+	case v.Requirement.Key == settingkey.Allowlist:
 		must = ", which must lie within " + strings.Join(v.Requirement.Choices, " and ")
 	case v.IsUnset && slices.Contains(v.Requirement.Choices, "*"):
 		must = ""

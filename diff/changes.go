@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/orgtree/orgtree/internal/syntax/settingkey"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -113,7 +114,7 @@ func (c *comparison) addUpdate(d *desiredNode) {
 	if c.rules.Settings != nil {
 		c.addSettingErrors(d, c.checkUpdate(d))
 	}
-	updates = slices.DeleteFunc(updates, func(u schema.SettingChange) bool { return slices.Contains(schema.SeparateKeys(), u.Key) })
+	updates = slices.DeleteFunc(updates, func(u schema.SettingChange) bool { return slices.Contains(settingkey.Separate(), u.Key) })
 	if len(updates) == 0 {
 		return
 	}

@@ -93,7 +93,7 @@ func matchTrees(desired *schema.Tree, live *schema.Live, opts Options, now time.
 		directory: newDirectory(live.Accounts),
 		refused:   refused,
 	}
-	c.Report(live.AllFindings()...)
+	c.Report(findingsOfReading(live)...)
 	for _, w := range desired.Warnings {
 		c.Report(schema.CodeTree.Warning(w.Pos, "%s", w.Message))
 	}
@@ -135,6 +135,14 @@ func checkOrganization(desired *schema.Tree, live *schema.Live) error {
 		Message: fmt.Sprintf("this tree is for organization %q, but the key belongs to %q (%s); use that organization's key",
 			want, root.Name, root.ID),
 	}}
+}
+
+// findingsOfReading returns the reader's warnings as findings, and then its findings.
+func findingsOfReading(live *schema.Live) (all []schema.Finding) {
+	for _, warning := range live.Warnings {
+		all = append(all, schema.CodeIncompleteRead.Warning(schema.Position{}, "%s", warning))
+	}
+	return append(all, live.Findings...)
 }
 
 // failf records a mistake: something that the tree asks for and the live state rules out.

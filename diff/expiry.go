@@ -121,7 +121,7 @@ func (c *comparison) keepOnlyExpiry() {
 	actorPos, hasActor := c.Desired.KeyPositions["actor"]
 	c.mistakes = slices.DeleteFunc(c.mistakes, func(f schema.Finding) bool { return !hasActor || f.Pos != actorPos })
 	c.Findings, c.Warnings, c.Blocked = nil, nil, nil
-	for _, f := range c.Live.AllFindings() {
+	for _, f := range findingsOfReading(c.Live) {
 		if f.Code == schema.CodeIncompleteRead {
 			c.Report(f)
 		}

@@ -1,6 +1,11 @@
 package diff
 
-import "github.com/orgtree/orgtree/schema"
+import (
+	"strconv"
+
+	"github.com/orgtree/orgtree/internal/syntax/settingkey"
+	"github.com/orgtree/orgtree/schema"
+)
 
 // A Hazard is an effect of a change that a reviewer must not overlook.
 type Hazard string
@@ -52,12 +57,38 @@ func (c *comparison) addUpkeepChanges(d *desiredNode) {
 	if d.Settings.Backups == nil {
 		return
 	}
-	if update.Updates = d.Settings.Backups.ChangesFrom(live.Backups); len(update.Updates) > 0 {
+	if update.Updates = backupUpdates(live.Backups, *d.Settings.Backups); len(update.Updates) > 0 {
 		var changed schema.Backups
 		changed, update.Hazards = backupChange(live.Backups, *d.Settings.Backups, d.match == nil)
 		update.Settings = &schema.Settings{Backups: &changed}
 		c.Changes = append(c.Changes, update)
 	}
+}
+
+// backupUpdates lists the fields that desired writes and live has otherwise,
+// under keys like "backups.enabled". If live is nil, nothing is known of it.
+func backupUpdates(live *schema.Backups, desired schema.Backups) (updates []schema.SettingChange) {
+	from, to := backupTexts(live), backupTexts(&desired)
+	for i, field := range []string{"enabled", "frequency_minutes", "retention_days"} {
+		if to[i] != "" && to[i] != from[i] {
+			updates = append(updates, schema.SettingChange{Key: settingkey.Backups + "." + field, From: from[i], To: to[i]})
+		}
+	}
+	return updates
+}
+
+// backupTexts gives the fields of b in order, with no text for one that is not set.
+func backupTexts(b *schema.Backups) (texts [3]string) {
+	if b == nil {
+		return texts
+	}
+	texts[0] = strconv.FormatBool(b.Enabled)
+	for i, number := range []int{b.FrequencyMinutes, b.RetentionDays} {
+		if number != 0 {
+			texts[1+i] = strconv.Itoa(number)
+		}
+	}
+	return texts
 }
 
 // backupChange returns desired without the numbers that live has already, so

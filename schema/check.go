@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/orgtree/orgtree/internal/syntax/reserved"
+	"github.com/orgtree/orgtree/internal/syntax/settingkey"
 )
 
 // A checker finds the mistakes that involve more than one entry.
@@ -85,7 +86,7 @@ func (c *checker) checkAllowlistSize(s Settings) {
 		return
 	}
 	if room := c.tree.AllowlistRoom(s); len(s.Allowlist) > room {
-		c.errorf(s.Positions[KeyAllowlist], `the allowlist has %d entries, and the limit is %d; join some into wider ranges, or raise "max_allowlist" under "limits" if the service allows more`, len(s.Allowlist), room)
+		c.errorf(s.Positions[settingkey.Allowlist], `the allowlist has %d entries, and the limit is %d; join some into wider ranges, or raise "max_allowlist" under "limits" if the service allows more`, len(s.Allowlist), room)
 	}
 }
 

@@ -15,15 +15,6 @@ type Live struct {
 	Findings []Finding
 }
 
-// AllFindings returns the warnings as findings, and then the findings.
-func (l *Live) AllFindings() []Finding {
-	var all []Finding
-	for _, warning := range l.Warnings {
-		all = append(all, CodeIncompleteRead.Warning(Position{}, "%s", warning))
-	}
-	return append(all, l.Findings...)
-}
-
 // An Account is a principal that the service knows.
 type Account struct {
 	// ID is the same from one reading to the next, whoever reads.

@@ -8,6 +8,7 @@ import (
 	"github.com/santhosh-tekuri/jsonschema/v5"
 	"gopkg.in/yaml.v3"
 
+	"github.com/orgtree/orgtree/internal/syntax/settingkey"
 	"github.com/orgtree/orgtree/internal/syntax/suggest"
 	"github.com/orgtree/orgtree/internal/syntax/wildcard"
 	"github.com/orgtree/orgtree/internal/syntax/yamlfile"
@@ -29,7 +30,7 @@ func (l *loader) readRequirements(section field) []Requirement {
 		switch {
 		case !known:
 			l.errorf(f.pos(), "unknown setting %q; %s", f.Name(), settingHint(f.Name()))
-		case setting.key == KeyAllowlist:
+		case setting.key == settingkey.Allowlist:
 			all = append(all, l.readRequiredRanges(f))
 		case !hasParts(f):
 			all = append(all, l.readChoices(Requirement{Key: setting.key}, f, f))
@@ -59,7 +60,7 @@ func hasParts(f field) bool {
 // readRequiredRanges reads the ranges that every entry of an allowlist must lie
 // within. "*" is all addresses, which asks only that the list be written.
 func (l *loader) readRequiredRanges(f field) Requirement {
-	r := Requirement{Key: KeyAllowlist}
+	r := Requirement{Key: settingkey.Allowlist}
 	switch {
 	case yamlfile.Trim(f.text()) == "*":
 		r.Choices = []string{"0.0.0.0/0"}
@@ -124,7 +125,7 @@ func (l *loader) readValue(r Requirement, setting, choice field) []string {
 	if r.Part != "" {
 		whole := yamlfile.Mapping(0)
 		whole.Content = []*yaml.Node{choice.Key, choice.Value}
-		if r.Key == KeyMaintenanceWindow { // half a window cannot be read, so any other half is added
+		if r.Key == settingkey.MaintenanceWindow { // half a window cannot be read, so any other half is added
 			whole.Content = append(whole.Content, otherHalfOfWindow[r.Part]...)
 		}
 		setting.Value = whole

@@ -34,8 +34,9 @@ type Settings struct {
 	NetworkVisibility string `json:"network_visibility,omitzero"`
 	CIDRRange         string `json:"cidr_range,omitzero"`
 
-	// These are the separate settings; see [KeyAllowlist]. An Allowlist that is
-	// empty and not nil admits nobody.
+	// These three are the separate settings. The service keeps each apart from
+	// the cluster, so it changes in steps of its own, and is nil on a live node
+	// unless it was read. An Allowlist that is empty and not nil admits nobody.
 	Allowlist         Allowlist          `json:"allowlist,omitzero"`
 	Backups           *Backups           `json:"backups,omitzero"`
 	MaintenanceWindow *MaintenanceWindow `json:"maintenance_window,omitzero"`

@@ -1,7 +1,6 @@
 package schema
 
 import (
-	"slices"
 	"strconv"
 	"strings"
 
@@ -10,31 +9,20 @@ import (
 	"github.com/orgtree/orgtree/internal/syntax/yamlfile"
 )
 
-// The keys of the separate settings: those that a service keeps apart from the
-// cluster itself. Each costs a read of its own, so it is nil on a live node
-// unless it was asked for, and each changes in steps of its own.
-const (
-	KeyAllowlist         = "allowlist"
-	KeyBackups           = "backups"
-	KeyMaintenanceWindow = "maintenance_window"
-)
-
-// SeparateKeys returns the keys of all the separate settings.
-func SeparateKeys() []string { return []string{KeyAllowlist, KeyBackups, KeyMaintenanceWindow} }
-
-// WithoutSeparate returns s without its separate settings.
+// WithoutSeparate returns s without its Allowlist, Backups and MaintenanceWindow.
 func (s Settings) WithoutSeparate() Settings {
 	s.Allowlist, s.Backups, s.MaintenanceWindow = nil, nil, nil
 	return s
 }
 
-// SeparateRules are [SettingsRules] for a service that has separate settings.
+// SeparateRules is an optional extension of [SettingsRules], for a service whose
+// clusters have the separate settings: an allowlist, backups and a maintenance window.
 type SeparateRules interface {
 	// Initial returns the separate settings that a new cluster starts with, as
 	// far as they are known.
 	Initial() Settings
-	// AfterUpdate returns live with the separate settings that it has once its
-	// other settings are as desired.
+	// AfterUpdate returns live, with whatever the service itself does to the
+	// separate settings when the other settings are changed to desired.
 	AfterUpdate(live, desired Settings) Settings
 	// AllowlistRoom returns the most entries that a cluster like s can have.
 	AllowlistRoom(s Settings) int
@@ -67,20 +55,6 @@ func (b Backups) LimitedTo(written Backups) Backups {
 		b.RetentionDays = 0
 	}
 	return b
-}
-
-// ChangesFrom lists the fields that b writes and live, which is nil if unknown,
-// has otherwise. Their keys are like "backups.enabled".
-func (b Backups) ChangesFrom(live *Backups) []SettingChange {
-	changes := []SettingChange{
-		{Key: KeyBackups + ".enabled", To: strconv.FormatBool(b.Enabled)},
-		{Key: KeyBackups + ".frequency_minutes", To: numberText(b.FrequencyMinutes)},
-		{Key: KeyBackups + ".retention_days", To: numberText(b.RetentionDays)},
-	}
-	if live != nil {
-		changes[0].From, changes[1].From, changes[2].From = strconv.FormatBool(live.Enabled), numberText(live.FrequencyMinutes), numberText(live.RetentionDays)
-	}
-	return slices.DeleteFunc(changes, func(c SettingChange) bool { return c.To == "" || c.To == c.From })
 }
 
 // part returns the text under a key of b, which may be nil. Backups that are off

@@ -7,6 +7,7 @@ import (
 
 	"gopkg.in/yaml.v3"
 
+	"github.com/orgtree/orgtree/internal/syntax/settingkey"
 	"github.com/orgtree/orgtree/internal/syntax/yamlfile"
 )
 
@@ -44,9 +45,9 @@ func init() {
 		scalar("cidr_range", word, func(s *Settings) *string { return &s.CIDRRange }),
 		scalar("delete_protection", onOff, func(s *Settings) **bool { return &s.DeleteProtection }),
 		{"labels", (*loader).readLabels, labelsNode, labelsTexts},
-		{KeyAllowlist, (*loader).readAllowlist, allowlistNode, allowlistTexts},
-		{KeyBackups, (*loader).readBackups, backupsNode, backupsTexts},
-		{KeyMaintenanceWindow, (*loader).readWindow, windowNode, windowTexts},
+		{settingkey.Allowlist, (*loader).readAllowlist, allowlistNode, allowlistTexts},
+		{settingkey.Backups, (*loader).readBackups, backupsNode, backupsTexts},
+		{settingkey.MaintenanceWindow, (*loader).readWindow, windowNode, windowTexts},
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/orgtree/orgtree/internal/syntax/settingkey"
 	"github.com/orgtree/orgtree/internal/syntax/wildcard"
 )
 
@@ -66,14 +67,14 @@ func (r Requirement) Values(s *Settings) (values []string, isSet bool) {
 			values = append(values, region.Name)
 		}
 		return values, len(values) > 0
-	case KeyAllowlist:
+	case settingkey.Allowlist:
 		for _, e := range s.Allowlist {
 			values = append(values, e.CIDR.String())
 		}
 		return values, s.Allowlist != nil
-	case KeyBackups:
+	case settingkey.Backups:
 		return s.Backups.part(r.Part)
-	case KeyMaintenanceWindow:
+	case settingkey.MaintenanceWindow:
 		if r.Part != "" {
 			return partOf(windowNode(s), r.Part)
 		}
@@ -88,9 +89,9 @@ func (r Requirement) Values(s *Settings) (values []string, isSet bool) {
 // Allows reports whether one of the setting's values meets the requirement.
 func (r Requirement) Allows(value string) bool {
 	switch {
-	case r.Key == KeyAllowlist:
+	case r.Key == settingkey.Allowlist:
 		return liesWithin(value, r.Choices)
-	case r.Key == KeyMaintenanceWindow && value == noWindow: // which "*" must not let pass
+	case r.Key == settingkey.MaintenanceWindow && value == noWindow: // which "*" must not let pass
 		return slices.Contains(r.Choices, noWindow)
 	}
 	return slices.ContainsFunc(r.Choices, func(choice string) bool { return wildcard.Match(choice, value) })

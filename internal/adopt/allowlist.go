@@ -9,6 +9,7 @@ import (
 
 	"github.com/orgtree/orgtree/diff"
 	"github.com/orgtree/orgtree/internal/syntax/iprange"
+	"github.com/orgtree/orgtree/internal/syntax/settingkey"
 	"github.com/orgtree/orgtree/internal/syntax/spelling"
 	"github.com/orgtree/orgtree/internal/syntax/yamlfile"
 	"github.com/orgtree/orgtree/schema"
@@ -40,7 +41,7 @@ func (u *updater) editAllowlist(o *diff.Object, e entry) error {
 	if len(schema.Settings{Allowlist: desired}.ChangesFrom(o.Live.Settings)) == 0 {
 		return nil
 	}
-	list := u.files.field(e, schema.KeyAllowlist).Open(yaml.SequenceNode)
+	list := u.files.field(e, settingkey.Allowlist).Open(yaml.SequenceNode)
 	for _, item := range list.Items() {
 		if err := u.editAllowlistItem(o, list, item); err != nil {
 			return err
@@ -109,7 +110,7 @@ func (u *updater) entryItems(entries schema.Allowlist) ([]*yamlfile.Item, error)
 	if len(entries) == 0 {
 		return nil, nil
 	}
-	list, err := u.renderSetting(schema.Settings{Allowlist: entries}, schema.KeyAllowlist)
+	list, err := u.renderSetting(schema.Settings{Allowlist: entries}, settingkey.Allowlist)
 	if err != nil {
 		return nil, err
 	}

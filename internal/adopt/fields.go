@@ -6,6 +6,7 @@ import (
 
 	"gopkg.in/yaml.v3"
 
+	"github.com/orgtree/orgtree/internal/syntax/settingkey"
 	"github.com/orgtree/orgtree/internal/syntax/yamlfile"
 	"github.com/orgtree/orgtree/schema"
 )
@@ -14,7 +15,7 @@ var (
 	// identityKeys are added beside an include rather than in its file.
 	identityKeys = []string{"id", "name", "moved_from"}
 	// fieldOrder places a new field. The empty key stands for all the others.
-	fieldOrder = []string{"id", "name", "moved_from", "", schema.KeyAllowlist, schema.KeyBackups, schema.KeyMaintenanceWindow, "grants",
+	fieldOrder = []string{"id", "name", "moved_from", "", settingkey.Allowlist, settingkey.Backups, settingkey.MaintenanceWindow, "grants",
 		schema.TeamFolder.Section(), schema.Cluster.Section(), schema.Asset.Section(), schema.Folder.Section(),
 		"ignore", "destroy", "limits"}
 )

@@ -7,6 +7,7 @@ import (
 	"gopkg.in/yaml.v3"
 
 	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/internal/syntax/settingkey"
 	"github.com/orgtree/orgtree/internal/syntax/yamlfile"
 	"github.com/orgtree/orgtree/schema"
 )
@@ -28,8 +29,8 @@ func withWritableSeparate(live schema.Settings) schema.Settings {
 // unwritten returns the separate settings that were read for o, and that its entry lacks.
 func (t *target) unwritten(o *diff.Object) []string {
 	live := o.Live.Settings
-	isRead := map[string]bool{schema.KeyAllowlist: live.Allowlist != nil, schema.KeyBackups: live.Backups != nil, schema.KeyMaintenanceWindow: live.MaintenanceWindow != nil}
-	return slices.DeleteFunc(schema.SeparateKeys(), func(key string) bool {
+	isRead := map[string]bool{settingkey.Allowlist: live.Allowlist != nil, settingkey.Backups: live.Backups != nil, settingkey.MaintenanceWindow: live.MaintenanceWindow != nil}
+	return slices.DeleteFunc(settingkey.Separate(), func(key string) bool {
 		_, written := o.Desired.Settings.Positions[key]
 		return written || !isRead[key] || !t.canWrite(withWritableSeparate(live), key)
 	})
@@ -44,7 +45,7 @@ func (t *target) canWrite(s schema.Settings, key string) bool {
 func (u *updater) editSeparate(o *diff.Object, e entry) error {
 	desired, live := o.Desired.Settings, withWritableSeparate(o.Live.Settings)
 	keys := u.unwritten(o)
-	if slices.Contains(keys, schema.KeyAllowlist) {
+	if slices.Contains(keys, settingkey.Allowlist) {
 		u.files.remove(e, "open_ip_allowlist")
 	}
 	if desired.Allowlist != nil && live.Allowlist != nil {
@@ -54,18 +55,18 @@ func (u *updater) editSeparate(o *diff.Object, e entry) error {
 	}
 	if desired.MaintenanceWindow != nil {
 		live.MaintenanceWindow = cmp.Or(live.MaintenanceWindow, desired.MaintenanceWindow)
-		if !u.canWrite(live, schema.KeyMaintenanceWindow) {
-			u.files.remove(e, schema.KeyMaintenanceWindow)
+		if !u.canWrite(live, settingkey.MaintenanceWindow) {
+			u.files.remove(e, settingkey.MaintenanceWindow)
 		} else if *live.MaintenanceWindow != *desired.MaintenanceWindow {
-			keys = append(keys, schema.KeyMaintenanceWindow)
+			keys = append(keys, settingkey.MaintenanceWindow)
 		}
 	}
 	if desired.Backups != nil {
 		live.Backups = new(cmp.Or(live.Backups, desired.Backups).LimitedTo(*desired.Backups))
-		if !u.canWrite(live, schema.KeyBackups) { // as after a change to a plan that has no such setting
-			u.files.remove(e, schema.KeyBackups)
+		if !u.canWrite(live, settingkey.Backups) { // as after a change to a plan that has no such setting
+			u.files.remove(e, settingkey.Backups)
 		} else if *live.Backups != *desired.Backups {
-			keys = append(keys, schema.KeyBackups)
+			keys = append(keys, settingkey.Backups)
 		}
 	}
 	for _, key := range keys {

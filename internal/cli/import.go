@@ -16,6 +16,7 @@ import (
 	"github.com/orgtree/orgtree/internal/adopt"
 	"github.com/orgtree/orgtree/internal/cloud"
 	"github.com/orgtree/orgtree/internal/cloud/capability"
+	"github.com/orgtree/orgtree/internal/syntax/settingkey"
 	"github.com/orgtree/orgtree/internal/syntax/suggest"
 	"github.com/orgtree/orgtree/internal/workflow"
 	"github.com/orgtree/orgtree/schema"
@@ -67,7 +68,7 @@ existing files instead, keeping their comments, order, teams and includes.`,
 }
 
 func checkSettingKeys(keys []string) error {
-	known := schema.SeparateKeys()
+	known := settingkey.Separate()
 	for i, key := range keys {
 		if keys[i] = strings.TrimSpace(key); !slices.Contains(known, keys[i]) {
 			return fmt.Errorf("--with: unknown key %q; %s", key, suggest.Or(key, slices.Values(known), "use any of "+strings.Join(known, ",")))

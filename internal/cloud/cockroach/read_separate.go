@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/orgtree/orgtree/internal/cloud/parallel"
+	"github.com/orgtree/orgtree/internal/syntax/settingkey"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -40,7 +41,7 @@ func (t *liveTree) separateReads(desired *schema.Tree, asked []string) (reads []
 				needed = required
 			}
 		}
-		for _, key := range schema.SeparateKeys() {
+		for _, key := range settingkey.Separate() {
 			if slices.Contains(needed, key) && canRead(n.Settings, key) || slices.Contains(asked, key) && canSet(n.Settings, key) && !isIgnored(desired, path) {
 				reads = append(reads, separateRead{cluster: n, key: key})
 			}
@@ -93,11 +94,11 @@ func (b *Backend) readSeparate(ctx context.Context, reads []separateRead, cluste
 
 func (b *Backend) readSetting(ctx context.Context, cluster *schema.Node, key string) (err error) {
 	switch s := &cluster.Settings; key {
-	case schema.KeyAllowlist:
+	case settingkey.Allowlist:
 		s.Allowlist, err = b.readAllowlist(ctx, cluster.ID)
-	case schema.KeyBackups:
+	case settingkey.Backups:
 		s.Backups, err = b.readBackups(ctx, cluster.ID)
-	case schema.KeyMaintenanceWindow:
+	case settingkey.MaintenanceWindow:
 		s.MaintenanceWindow, err = b.readWindow(ctx, cluster.ID)
 	}
 	return err

@@ -13,6 +13,7 @@ import (
 	"github.com/orgtree/orgtree/diff"
 	"github.com/orgtree/orgtree/internal/cloud/capability"
 	"github.com/orgtree/orgtree/internal/cloud/cockroach/sandbox"
+	"github.com/orgtree/orgtree/internal/syntax/settingkey"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -69,7 +70,7 @@ func TestASeparateSettingCostsOneReadWhereItIsWritten(t *testing.T) {
 		{acting + "clusters: {first-db: {allowlist: []}, other-db: }", nil, 7 + 1},
 		{acting + "clusters: {first-db: {allowlist: [], backups: {}, maintenance_window: none}, other-db: {backups: {}}}", nil, 7 + 4},
 		{acting + "clusters: {first-db: {allowlist: []}, other-db: {allowlist: []}}\nrules: {r: {require: {allowlist: []}}}", nil, 7 + 3},
-		{seed, schema.SeparateKeys(), 7 + 1 + 3 + 3},
+		{seed, settingkey.Separate(), 7 + 1 + 3 + 3},
 	} {
 		r := newRig(t, seed, sandbox.Options{})
 		if _, err := r.ReadWith(t.Context(), load(t, test.tree), capability.ReadOptions{Settings: test.asked}); err != nil || len(r.exchanges) != test.calls {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/netip"
 
+	"github.com/orgtree/orgtree/internal/syntax/settingkey"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -34,7 +35,7 @@ func (settingsRules) Advise(kind schema.Kind, live, desired schema.Settings) (ad
 		m.addIf(plan == basic && len(desired.Regions) > 6, "regions", "the manual gives BASIC at most 6 regions, not %d"+advises, len(desired.Regions))
 	}
 	if was, is := live.Backups, desired.Backups; was != nil && is != nil && is.RetentionDays != 0 && is.RetentionDays != was.RetentionDays {
-		m.addIf(was.RetentionDays != 0 && was.RetentionDays != defaultRetentionDays, schema.KeyBackups,
+		m.addIf(was.RetentionDays != 0 && was.RetentionDays != defaultRetentionDays, settingkey.Backups,
 			"its retention has been changed once already, to %d days; expect the service to refuse another change unless its support has allowed one", was.RetentionDays)
 	}
 	advice.Doubts = m

@@ -3,6 +3,7 @@ package cockroach
 import (
 	"slices"
 
+	"github.com/orgtree/orgtree/internal/syntax/settingkey"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -51,7 +52,7 @@ func (settingsRules) AllowlistRoom(s schema.Settings) int {
 
 // canSet reports whether a live cluster can be given a separate setting.
 func canSet(live schema.Settings, key string) bool {
-	if key == schema.KeyAllowlist {
+	if key == settingkey.Allowlist {
 		return live.Variant != hostCluster
 	}
 	return live.Variant == "" && slices.Contains(clusterSettings[key].plans, live.Plan)
@@ -59,22 +60,22 @@ func canSet(live schema.Settings, key string) bool {
 
 // canRead also holds for a BASIC cluster's backups, which it keeps if it becomes STANDARD.
 func canRead(live schema.Settings, key string) bool {
-	return canSet(live, key) || key == schema.KeyBackups && live.Plan == basic
+	return canSet(live, key) || key == settingkey.Backups && live.Plan == basic
 }
 
 func (m *mistakes) checkSeparate(s schema.Settings) {
 	m.addIf(s.Allowlist != nil && s.OpensIPAllowlist(), "open_ip_allowlist",
 		"the allowlist says who may connect; remove open_ip_allowlist, and list 0.0.0.0/0 if every address may")
 	if b := s.Backups; b != nil {
-		m.addIf(b.FrequencyMinutes != 0 && !slices.Contains(backupFrequencies, b.FrequencyMinutes), schema.KeyBackups,
+		m.addIf(b.FrequencyMinutes != 0 && !slices.Contains(backupFrequencies, b.FrequencyMinutes), settingkey.Backups,
 			"backups cannot be taken every %d minutes; give frequency_minutes one of %v", b.FrequencyMinutes, backupFrequencies)
-		m.addIf(b.RetentionDays != 0 && !slices.Contains(backupRetentions, b.RetentionDays), schema.KeyBackups,
+		m.addIf(b.RetentionDays != 0 && !slices.Contains(backupRetentions, b.RetentionDays), settingkey.Backups,
 			"backups cannot be kept for %d days; give retention_days one of %v", b.RetentionDays, backupRetentions)
-		m.addIf(!b.Enabled && *b != schema.Backups{}, schema.KeyBackups,
+		m.addIf(!b.Enabled && *b != schema.Backups{}, settingkey.Backups,
 			"backups that are off have no frequency or retention; write just {enabled: false}")
 	}
 	if w := s.MaintenanceWindow; w != nil && *w != (schema.MaintenanceWindow{}) {
-		m.addIf(w.Hours < shortestWindowHours || w.Hours >= hoursInAWeek, schema.KeyMaintenanceWindow,
+		m.addIf(w.Hours < shortestWindowHours || w.Hours >= hoursInAWeek, settingkey.MaintenanceWindow,
 			"a maintenance window cannot last %v hours; give it %d or more, and under %d", w.Hours, shortestWindowHours, hoursInAWeek)
 	}
 }
@@ -82,7 +83,7 @@ func (m *mistakes) checkSeparate(s schema.Settings) {
 // checkVariant finds the changes that a host, virtual or unknown cluster cannot take.
 func (m *mistakes) checkVariant(live, desired schema.Settings) {
 	for _, c := range desired.ChangesFrom(live) {
-		if c.Key == schema.KeyAllowlist {
+		if c.Key == settingkey.Allowlist {
 			m.addIf(!canSet(live, c.Key), c.Key, "a host cluster has no allowlist; move it to the virtual clusters that it hosts")
 		} else {
 			m.addIf(!clusterSettings[c.Key].instant, c.Key, "orgtree does not manage %s on a cluster of %s shape; remove it", c.Key, live.Variant)
