@@ -8,9 +8,13 @@ import (
 
 	"github.com/orgtree/orgtree/internal/access"
 	"github.com/orgtree/orgtree/internal/access/breach"
+	"github.com/orgtree/orgtree/internal/syntax/phrase"
 	"github.com/orgtree/orgtree/internal/syntax/settingkey"
 	"github.com/orgtree/orgtree/schema"
 )
+
+// namesShown is how many principals or patterns a message names before it counts the rest.
+const namesShown = 3
 
 func (b Breach) finding(severity schema.Severity) schema.Finding {
 	return schema.Finding{
@@ -76,7 +80,7 @@ func (c *comparison) describeAccess(v verdict, cause schema.Position) (what, adv
 	who, holds, advice := string(v.Right.Principal), "holds", "remove the grant"
 	switch {
 	case v.Members != nil:
-		who, advice = fmt.Sprintf("%s, in %s,", some(v.Members), who), "take them out of the group, remove the grant"
+		who, advice = fmt.Sprintf("%s, in %s,", phrase.Few(namesShown, v.Members), who), "take them out of the group, remove the grant"
 		if len(v.Members) > 1 {
 			holds = "hold"
 		}
@@ -175,7 +179,7 @@ func (c *comparison) reportDoubts(doubts []verdict) {
 	for _, rule := range rules {
 		slices.Sort(nameless[rule])
 		c.Report(schema.CodeRuleInDoubt.Warning(rule.Pos, "%s cannot be judged for %s, as the service does not tell the name; write each one's email in the tree, or set up SCIM",
-			nameWithReason(rule), some(slices.Compact(nameless[rule]))))
+			nameWithReason(rule), phrase.Few(namesShown, slices.Compact(nameless[rule]))))
 	}
 }
 
@@ -196,17 +200,4 @@ func (c *comparison) warnOfUnknownNamesInRules() {
 				nameWithReason(&rule), name, c.directory.suggest(name, "if it was renamed, write the new name")).Of(Right{Principal: name}))
 		}
 	}
-}
-
-// some joins the first few names, and counts the rest.
-func some[Name ~string](names []Name) string {
-	const most = 4
-	var texts []string
-	for _, name := range names[:min(len(names), most)] {
-		texts = append(texts, string(name))
-	}
-	if len(names) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(texts[:most-1], ", "), len(names)-most+1)
-	}
-	return strings.Join(texts, ", ")
 }

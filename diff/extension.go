@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/orgtree/orgtree/internal/access"
+	"github.com/orgtree/orgtree/internal/syntax/phrase"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -127,5 +128,5 @@ func (c *comparison) reportExtension(o *Object, e extension, people []schema.Pri
 		now = fmt.Sprintf("lasts until %s", e.by.until)
 	}
 	c.Report(schema.CodeGrantExtended.Warning(pos, "%s of %s on %s was to end on %s, and now %s, through the grant to %s on %s",
-		e.by.right.Role, some(people), o.Ref().Describe(), e.was, now, e.by.right.Principal, e.by.carrier.Ref().Describe()).About(o.Ref()).Of(e.by.right))
+		e.by.right.Role, phrase.Few(namesShown, people), o.Ref().Describe(), e.was, now, e.by.right.Principal, e.by.carrier.Ref().Describe()).About(o.Ref()).Of(e.by.right))
 }

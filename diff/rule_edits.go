@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/orgtree/orgtree/internal/syntax/phrase"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -17,10 +18,10 @@ func ruleEdits(was, is *schema.TreeRule) (edits []string) {
 		}
 		var parts []string
 		if gained := without(is, was); len(gained) > 0 {
-			parts = append(parts, "gains "+some(gained))
+			parts = append(parts, "gains "+phrase.Few(namesShown, gained))
 		}
 		if lost := without(was, is); len(lost) > 0 {
-			parts = append(parts, "loses "+some(lost))
+			parts = append(parts, "loses "+phrase.Few(namesShown, lost))
 		}
 		if parts != nil {
 			edits = append(edits, key+" "+strings.Join(parts, " and "))
@@ -30,7 +31,7 @@ func ruleEdits(was, is *schema.TreeRule) (edits []string) {
 	for _, key := range []string{"roles", "only", "never", "max_days", "require", "why"} {
 		switch a, b := old[key], fresh[key]; {
 		case a == nil && b != nil:
-			edits = append(edits, fmt.Sprintf("%s is added, with [%s]", key, some(b)))
+			edits = append(edits, fmt.Sprintf("%s is added, with [%s]", key, phrase.Few(namesShown, b)))
 		case a != nil && b == nil:
 			edits = append(edits, key+" is taken off")
 		case key == "max_days" || key == "why":

@@ -1,11 +1,11 @@
 package schema
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
 
+	"github.com/orgtree/orgtree/internal/syntax/phrase"
 	"github.com/orgtree/orgtree/internal/syntax/spelling"
 	"github.com/orgtree/orgtree/internal/syntax/suggest"
 )
@@ -115,7 +115,7 @@ func (l *loader) keyHint(key string, body field, kind Kind) string {
 	known := slices.DeleteFunc(slices.Sorted(maps.Keys(body.shape.Properties)), func(key string) bool {
 		return !l.rules.hasKey(kind, key)
 	})
-	hint := "the keys here are " + joinWords(known, "and")
+	hint := "the keys here are " + phrase.List(known, "and")
 	_, isRole := l.roles[spelling.Role(key)]
 	switch {
 	case isRole && slices.Contains(known, "grants"):
@@ -128,12 +128,4 @@ func (l *loader) keyHint(key string, body field, kind Kind) string {
 		hint = `if it is a folder, put it under "folders"`
 	}
 	return suggest.Or(key, slices.Values(known), hint)
-}
-
-// joinWords returns "a, b and c".
-func joinWords(words []string, conjunction string) string {
-	if len(words) < 2 {
-		return strings.Join(words, "")
-	}
-	return fmt.Sprintf("%s %s %s", strings.Join(words[:len(words)-1], ", "), conjunction, words[len(words)-1])
 }

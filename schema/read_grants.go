@@ -8,6 +8,7 @@ import (
 
 	"gopkg.in/yaml.v3"
 
+	"github.com/orgtree/orgtree/internal/syntax/phrase"
 	"github.com/orgtree/orgtree/internal/syntax/spelling"
 	"github.com/orgtree/orgtree/internal/syntax/suggest"
 	"github.com/orgtree/orgtree/internal/syntax/yamlfile"
@@ -88,7 +89,7 @@ func (l *loader) readRole(f field, scope Kind) string {
 		for _, kind := range role.Scopes {
 			scopes = append(scopes, kind.withArticle())
 		}
-		l.errorf(f.pos(), "%s cannot be granted on %s; grant it on %s", role.Name, scope.withArticle(), joinWords(scopes, "or"))
+		l.errorf(f.pos(), "%s cannot be granted on %s; grant it on %s", role.Name, scope.withArticle(), phrase.List(scopes, "or"))
 	}
 	return role.Name
 }
@@ -117,7 +118,7 @@ func (l *loader) roleHint(typed string, scope Kind) string {
 			grantable = append(grantable, role.Name)
 		}
 	}
-	return "the roles on " + scope.withArticle() + " are " + joinWords(sortedSet(grantable), "and")
+	return "the roles on " + scope.withArticle() + " are " + phrase.List(sortedSet(grantable), "and")
 }
 
 func (l *loader) readMembers(team field) (members []Principal) {

@@ -8,6 +8,7 @@ import (
 	"github.com/santhosh-tekuri/jsonschema/v5"
 	"gopkg.in/yaml.v3"
 
+	"github.com/orgtree/orgtree/internal/syntax/phrase"
 	"github.com/orgtree/orgtree/internal/syntax/settingkey"
 	"github.com/orgtree/orgtree/internal/syntax/suggest"
 	"github.com/orgtree/orgtree/internal/syntax/wildcard"
@@ -79,7 +80,7 @@ func settingHint(typed string) string {
 	for _, setting := range settingKeys {
 		keys = append(keys, setting.key)
 	}
-	return suggest.Or(typed, slices.Values(keys), "the settings are "+joinWords(keys, "and"))
+	return suggest.Or(typed, slices.Values(keys), "the settings are "+phrase.List(keys, "and"))
 }
 
 func (l *loader) knownParts(setting field) []field {
@@ -163,7 +164,7 @@ func (l *loader) readValuePattern(choice field) string {
 		values = append(values, fmt.Sprint(example))
 	}
 	if !slices.ContainsFunc(values, func(value string) bool { return wildcard.Match(pattern, value) }) {
-		l.errorf(choice.pos(), "%q matches no %s; use %s", choice.text(), choice.Name(), joinWords(values, "or"))
+		l.errorf(choice.pos(), "%q matches no %s; use %s", choice.text(), choice.Name(), phrase.List(values, "or"))
 	}
 	return pattern
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/bmatcuk/doublestar/v4"
 	"gopkg.in/yaml.v3"
 
+	"github.com/orgtree/orgtree/internal/syntax/phrase"
 	"github.com/orgtree/orgtree/internal/syntax/spelling"
 	"github.com/orgtree/orgtree/internal/syntax/suggest"
 	"github.com/orgtree/orgtree/internal/syntax/yamlfile"
@@ -67,11 +68,11 @@ func (l *loader) readBackend(top field, services []*Rules) bool {
 		names = append(names, rules.Backend)
 	}
 	if !found {
-		l.errorf(top.pos(), `"backend" is missing; add it, with the value %s`, joinWords(names, "or"))
+		l.errorf(top.pos(), `"backend" is missing; add it, with the value %s`, phrase.List(names, "or"))
 		return false
 	}
 	typed := yamlfile.Text(e.Value)
-	l.errorf(l.root.at(e.Value), "unknown backend %q; %s", typed, suggest.Or(typed, slices.Values(names), "use "+joinWords(names, "or")))
+	l.errorf(l.root.at(e.Value), "unknown backend %q; %s", typed, suggest.Or(typed, slices.Values(names), "use "+phrase.List(names, "or")))
 	return false
 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/internal/syntax/phrase"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
 )
@@ -100,7 +101,7 @@ func (f *subtrees) fold(refs []diff.Ref) string {
 		}
 		said[whole] = true
 	}
-	return shortList(parts, shown)
+	return phrase.Few(shown, parts)
 }
 
 // name is short for a leaf that no other is called like.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/orgtree/orgtree/diff"
 	"github.com/orgtree/orgtree/internal/access"
+	"github.com/orgtree/orgtree/internal/syntax/phrase"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -136,20 +137,18 @@ func indirectText(role schema.Role) string {
 // really words who gains or loses, given the size of the line's group, if any.
 func (line accessLine) really(members int) string {
 	const shown = 5
-	named := slices.DeleteFunc(mapped(line.people, func(p schema.Principal) string { return string(p) }), func(name string) bool {
-		return name == string(line.principal)
-	})
+	named := slices.DeleteFunc(slices.Clone(line.people), func(p schema.Principal) bool { return p == line.principal })
 	switch {
 	case len(line.people) == 0:
 		return "nobody new: held already in another way"
 	case len(named) == 0:
 		return ""
 	case len(named) < len(line.people):
-		return "among them " + shortList(named, shown)
+		return "among them " + phrase.Few(shown, named)
 	case len(named) < members:
-		return "only " + shortList(named, shown)
+		return "only " + phrase.Few(shown, named)
 	}
-	return shortList(named, shown)
+	return phrase.Few(shown, named)
 }
 
 func who(d *diff.Diff, principal schema.Principal) string {
@@ -216,8 +215,5 @@ func headcount(people map[schema.Principal]bool) string {
 			access.Person:         strings.Replace(count(n[class], "person"), "persons", "people", 1),
 		}[class])
 	}
-	if last := len(parts) - 1; last > 0 {
-		return strings.Join(parts[:last], ", ") + " and " + parts[last]
-	}
-	return strings.Join(parts, "")
+	return phrase.List(parts, "and")
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/internal/syntax/phrase"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
 )
@@ -114,14 +115,6 @@ func count(n int, noun string) string {
 	return fmt.Sprintf("%d %ss", n, noun)
 }
 
-// shortList joins the first few items and counts the rest.
-func shortList(items []string, shown int) string {
-	if len(items) <= shown+1 {
-		return strings.Join(items, ", ")
-	}
-	return fmt.Sprintf("%s and %d more", strings.Join(items[:shown], ", "), len(items)-shown)
-}
-
 // Summary is the plan in one line, as in "1 to create, 2 to move. Folders: 12 of 65."
 func Summary(plan *reconcile.Plan) string {
 	changes := map[schema.Action]int{}
@@ -187,7 +180,7 @@ func stepNotes(plan *reconcile.Plan) []string {
 		if len(numbers[note]) > 1 {
 			noun = "steps"
 		}
-		notes[i] = fmt.Sprintf("%s %s: %s", noun, shortList(numbers[note], 8), note)
+		notes[i] = fmt.Sprintf("%s %s: %s", noun, phrase.Few(8, numbers[note]), note)
 	}
 	return notes
 }
