@@ -28,16 +28,6 @@ func newSide(state func(*Object) *State) side {
 	}, state}
 }
 
-// contains reports whether o is ancestor or inside it.
-func (s side) contains(ancestor, o *Object) bool {
-	for at := range s.Lineage(o) {
-		if at == ancestor {
-			return true
-		}
-	}
-	return false
-}
-
 // grantedOnly returns the rights granted on o itself on this side and not on the other.
 func (s side) grantedOnly(o *Object, other side) (rights []Right) {
 	for _, right := range s.Granted(o) {
@@ -95,7 +85,7 @@ func heldOnly(this, other side, objects []*Object, rules *schema.Rules) map[Righ
 		}
 		for carrier := range this.Lineage(o) {
 			rights := this.Granted(carrier)
-			if len(rights) > 0 && other.contains(carrier, o) {
+			if len(rights) > 0 && other.Contains(carrier, o) {
 				rights = changed[carrier]
 			}
 			for _, right := range rights {

@@ -241,7 +241,7 @@ func (c *comparison) causeOf(v verdict) schema.Position {
 		grant, _ := c.writtenGrant(v.Source, v.Right)
 		written, isNew = grant.Pos, !before.Grants(v.Source, v.Right)
 	} else if entry := v.Source.Desired; entry != nil {
-		written, isNew = cmp.Or(entry.Settings.Positions[v.Requirement.Key], entry.Pos), isNew || before.contains(v.Owner, v.Source)
+		written, isNew = cmp.Or(entry.Settings.Positions[v.Requirement.Key], entry.Pos), isNew || before.Contains(v.Owner, v.Source)
 	}
 	if v.status == BreachCaused && !isNew {
 		for o := range after.Lineage(v.Objects[0]) {

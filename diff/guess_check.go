@@ -101,7 +101,7 @@ func (c *comparison) guessesChangeAccess(l *liveNode) bool {
 		rights = append(rights, after.Granted(ancestor)...)
 	}
 	return slices.ContainsFunc(rights, func(right Right) bool {
-		heldBefore, heldAfter := atHome.Carrier(l, right) != nil, after.Carrier(l.object, right) != nil
+		heldBefore, heldAfter := atHome.Holds(l, right), after.Holds(l.object, right)
 		return right.Principal != c.Actor && heldAfter != heldBefore && heldAfter != c.heldWithoutGuesses(l, right)
 	})
 }

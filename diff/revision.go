@@ -140,7 +140,7 @@ func (r revision) reportEscapes(old, o *Object) {
 		if owner.isOutOfBounds() {
 			return
 		}
-		if now := r.inHead[owner.key()]; now != nil && after.contains(now, o) && !o.isOutOfBounds() {
+		if now := r.inHead[owner.key()]; now != nil && after.Contains(now, o) && !o.isOutOfBounds() {
 			continue
 		}
 		for i := range owner.treeRules() {

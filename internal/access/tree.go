@@ -34,6 +34,16 @@ func (t Tree[Object, Right]) Lineage(o Object) iter.Seq[Object] {
 	}
 }
 
+// Contains reports whether o is ancestor or inside it.
+func (t Tree[Object, Right]) Contains(ancestor, o Object) bool {
+	for at := range t.Lineage(o) {
+		if at == ancestor {
+			return true
+		}
+	}
+	return false
+}
+
 // Grants reports whether right is granted on o itself.
 func (t Tree[Object, Right]) Grants(o Object, right Right) bool {
 	_, found := slices.BinarySearchFunc(t.Granted(o), right, Compare)

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/internal/access"
+	"github.com/orgtree/orgtree/internal/access/states"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
 )
@@ -85,7 +87,7 @@ func fromChanges(d *diff.Diff) (differences []Difference) {
 		case (change.Action == schema.ActionUpdate || change.Action == schema.ActionAllow) && o.Live == nil:
 			continue // a missing cluster has no settings that could differ
 		case change.Action == schema.ActionMove:
-			difference.Gained, difference.Lost = inheritedOnly(o, asLive, asListed), inheritedOnly(o, asListed, asLive)
+			difference.Gained, difference.Lost = inheritedOnly(o, states.Before, states.After), inheritedOnly(o, states.After, states.Before)
 		case change.Action == schema.ActionDelete:
 			difference.Gained = o.Before.Rights
 		}
@@ -108,4 +110,20 @@ func fromFindings(d *diff.Diff) (differences []Difference) {
 		differences = append(differences, Difference{Change: change, Code: f.Code, Pos: f.Pos})
 	}
 	return differences
+}
+
+// inheritedOnly returns the rights that o has here and not there because its
+// ancestors differ. A grant that differs on a common ancestor is drift of its own.
+func inheritedOnly(o *diff.Object, here, there states.Tree) (rights []diff.Right) {
+	for ancestor := range here.Lineage(o) {
+		if there.Contains(ancestor, o) {
+			continue
+		}
+		for _, right := range here.Granted(ancestor) {
+			if !there.Holds(o, right) {
+				rights = append(rights, right)
+			}
+		}
+	}
+	return access.Sort(rights)
 }

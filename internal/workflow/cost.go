@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/internal/access/states"
 	"github.com/orgtree/orgtree/internal/cloud/billing"
 	"github.com/orgtree/orgtree/internal/cloud/capability"
 	"github.com/orgtree/orgtree/reconcile"
@@ -101,12 +102,8 @@ func carriedCosts(objects []*diff.Object, costs map[string]billing.Money) map[*d
 		if o.Kind != schema.Cluster || o.Before == nil || o.After == nil {
 			continue
 		}
-		var former []*diff.Object
-		for folder := o.Before.Parent; folder != nil; folder = folder.Before.Parent {
-			former = append(former, folder)
-		}
-		for folder := o.After.Parent; folder != nil; folder = folder.After.Parent {
-			if slices.Contains(former, folder) {
+		for folder := range states.After.Lineage(o.After.Parent) {
+			if states.Before.Contains(folder, o) {
 				carried[folder] = carried[folder].Plus(costs[o.Live.ID])
 			}
 		}

@@ -72,7 +72,7 @@ func Find[Object comparable, Right ~schema.Right](s *State[Object, Right], judge
 // Shows reports whether s has, on o, the breach that was found in another state.
 // The grant may come by another way there: the same people hold the same role.
 func (s *State[Object, Right]) Shows(b *Breach[Object], o Object) bool {
-	if !slices.Contains(slices.Collect(s.Lineage(o)), b.Owner) {
+	if !s.Contains(b.Owner, o) {
 		return false
 	}
 	switch b.Clause {

@@ -8,6 +8,7 @@ import (
 	"google.golang.org/grpc/codes"
 
 	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/internal/access/states"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -79,15 +80,8 @@ func (r *reading) withChangingAccess(assets map[address]*found) map[address]*fou
 
 // comesUnderRule reports whether a live object ends up in a folder that has rules, and is not in it now.
 func comesUnderRule(o *diff.Object) bool {
-	for then := o; then != nil && then.After != nil; then = then.After.Parent {
-		if then.Desired == nil || len(then.Desired.TreeRules) == 0 {
-			continue
-		}
-		now := o
-		for now != nil && now != then {
-			now = now.Before.Parent
-		}
-		if now == nil {
+	for folder := range states.After.Lineage(o) {
+		if folder.Desired != nil && len(folder.Desired.TreeRules) > 0 && !states.Before.Contains(folder, o) {
 			return true
 		}
 	}
