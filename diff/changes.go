@@ -182,11 +182,11 @@ func (c *comparison) addGrantChanges(o *Object) {
 }
 
 func (c *comparison) warnUnwritable(d *desiredNode) {
-	if d.UnmanagedGrants || d.parent == nil && !c.Desired.ManagesRootGrants {
+	if !c.managesGrants(d) {
 		return
 	}
 	for _, right := range d.object.After.Rights {
-		if c.isUnwritable(d, right) && right.Condition == "" && !c.isExempt(right) {
+		if c.isUnwritable(d.Kind, right) && right.Condition == "" && !c.isExempt(right) {
 			c.Report(schema.CodeUnknownRole.Drift(schema.Position{}, "%s holds %s on %s, a grant that this release cannot manage; it is left alone, so revoke it by hand or add the role to ignore.roles",
 				right.Principal, right.Role, d.object.Ref().Describe()).About(d.object.Ref()).Of(right))
 		}

@@ -110,6 +110,9 @@ func indexLive(root *schema.Node) liveIndex {
 	return index
 }
 
+// ref names l by its live path.
+func (l *liveNode) ref() Ref { return Ref{Kind: l.Kind, ID: l.ID, Path: l.path} }
+
 // drain does nothing unless l is a holding folder. Then it makes its contents children
 // of the folder that they were taken from, and marks l for deletion.
 func (index liveIndex) drain(l *liveNode) {

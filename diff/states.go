@@ -68,13 +68,13 @@ func (c *comparison) liveRights(l *liveNode, include func(schema.Grant, Right) b
 // desiredRights are those that the tree writes, and the live ones that are not
 // the tree's to revoke.
 func (c *comparison) desiredRights(d *desiredNode) []Right {
-	if d.UnmanagedGrants || d.parent == nil && !c.Desired.ManagesRootGrants {
+	if !c.managesGrants(d) {
 		return before.Granted(d.object)
 	}
 	var rights []Right
 	if d.match != nil {
 		rights = c.liveRights(d.match, func(grant schema.Grant, right Right) bool {
-			return grant.Automatic || grant.Condition != "" || c.isExempt(right) || c.isUnwritable(d, right)
+			return grant.Automatic || grant.Condition != "" || c.isExempt(right) || c.isUnwritable(d.Kind, right)
 		})
 	}
 	for _, grant := range d.Grants {
@@ -92,13 +92,13 @@ func (c *comparison) desiredRights(d *desiredNode) []Right {
 	return access.Sort(rights)
 }
 
-// isExempt reports whether the tree leaves a right to others, by its holder or by its role.
-func (c *comparison) isExempt(right Right) bool {
-	return c.exempt[right.Principal] || c.Desired.Ignore.HasRole(right.Role)
+// managesGrants reports whether the tree has a say in the grants on d itself.
+func (c *comparison) managesGrants(d *desiredNode) bool {
+	return !d.UnmanagedGrants && (d.parent != nil || c.Desired.ManagesRootGrants)
 }
 
 // isUnwritable reports whether no tree could hold a live grant, as with a role newer
 // than this release. That the tree lacks it is then no reason to revoke it.
-func (c *comparison) isUnwritable(d *desiredNode, right Right) bool {
-	return !slices.Contains(c.rules.Role(right.Role).Scopes, d.Kind)
+func (c *comparison) isUnwritable(on schema.Kind, right Right) bool {
+	return !slices.Contains(c.rules.Role(right.Role).Scopes, on)
 }

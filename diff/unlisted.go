@@ -62,10 +62,10 @@ func (c *comparison) checkDestroyed(l, anchor *liveNode) *liveNode {
 		c.failf(schema.CodeAmbiguous, *l.destroyedAt, "destroy: %s %s is covered by ignore.paths; narrow the pattern or remove this line", l.Kind.Noun(), l.path)
 		l.doomed, anchor = false, l
 	case anchor != nil:
-		c.Report(schema.CodeNotEmpty.Block(*l.destroyedAt, "%s %s cannot be destroyed while it holds %s %s, which orgtree does not delete; move or delete that first", l.Kind.Noun(), l.path, anchor.Kind.Noun(), anchor.path).About(Ref{Kind: l.Kind, ID: l.ID, Path: l.path}))
+		c.Report(schema.CodeNotEmpty.Block(*l.destroyedAt, "%s %s cannot be destroyed while it holds %s %s, which orgtree does not delete; move or delete that first", l.Kind.Noun(), l.path, anchor.Kind.Noun(), anchor.path).About(l.ref()))
 		l.doomed = false
 	case protected != nil && *protected:
-		c.Report(schema.CodeProtected.Block(*l.destroyedAt, "%s %s has delete protection on; list it with delete_protection: false and apply that before destroying it", l.Kind.Noun(), l.path).About(Ref{Kind: l.Kind, ID: l.ID, Path: l.path}))
+		c.Report(schema.CodeProtected.Block(*l.destroyedAt, "%s %s has delete protection on; list it with delete_protection: false and apply that before destroying it", l.Kind.Noun(), l.path).About(l.ref()))
 	}
 	return anchor
 }
@@ -81,7 +81,7 @@ func (c *comparison) reportUnlisted() {
 		switch {
 		case c.rules.Kinds[l.Kind].Unlisted == schema.FlagUntilDestroyed:
 			flagged = append(flagged, l)
-			ref := Ref{Kind: l.Kind, ID: l.ID, Path: l.path}
+			ref := l.ref()
 			c.Unlisted = append(c.Unlisted, ref)
 			c.Report(schema.CodeUnlisted.Drift(schema.Position{}, "%s %s is not in the tree and stays; list it, or to delete it add under destroy: %s: %s",
 				l.Kind.Noun(), l.path, l.Name, cmp.Or(l.ID, "ID")).About(ref))

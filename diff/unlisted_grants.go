@@ -23,10 +23,10 @@ func (c *comparison) reportUnlistedGrants(l *liveNode) {
 	if onlyPublic {
 		rights = slices.DeleteFunc(rights, func(right Right) bool { return access.ClassOf(right.Principal) != access.Public })
 	}
-	ref := Ref{Kind: l.Kind, ID: l.ID, Path: l.path}
+	ref := l.ref()
 	for _, right := range rights {
 		advice := "to revoke it, list the " + l.Kind.Noun() + " without that grant"
-		if right.Condition != "" || !slices.Contains(c.rules.Role(right.Role).Scopes, l.Kind) {
+		if right.Condition != "" || c.isUnwritable(l.Kind, right) {
 			advice = "no tree can manage that grant, so revoke it by hand"
 		}
 		c.Report(schema.CodeUnlistedGrant.Drift(schema.Position{}, "%s holds %s on %s, which is not in the tree and stays; %s",

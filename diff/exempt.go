@@ -30,6 +30,11 @@ func (c *comparison) resolveExempt() {
 	}
 }
 
+// isExempt reports whether the tree leaves a right to others, by its holder or by its role.
+func (c *comparison) isExempt(right Right) bool {
+	return c.exempt[right.Principal] || c.Desired.Ignore.HasRole(right.Role)
+}
+
 func (c *comparison) exemptByPattern(name schema.Principal) {
 	if slices.ContainsFunc(c.Desired.Ignore.Patterns, func(p schema.Pattern) bool { return p.MatchesAccount(c.directory.accounts[name]) }) {
 		c.exempt[name] = true
