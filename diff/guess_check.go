@@ -122,8 +122,3 @@ func (c *comparison) heldWithoutGuesses(l *liveNode, right Right) bool {
 	}
 	return false
 }
-
-func (c *comparison) writes(d *desiredNode, right Right) bool {
-	grant, isWritten := c.writtenGrant(d.object, right)
-	return isWritten && !grant.Until.IsPast(c.Time)
-}
