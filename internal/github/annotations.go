@@ -22,37 +22,10 @@ func (e blocked) Error() string {
 
 // reasons puts a reason that no line causes on the root file's first key.
 func (e blocked) reasons() (placed schema.Diagnostics) {
-	tree := e.plan.Desired
 	for _, f := range e.plan.FindingsOf(schema.SeverityBlocked) {
-		placed.Addf(cmp.Or(lineOf(f, tree), tree.KeyPositions[keyAtFault[f.Code]], tree.Root.Pos), "%s", f.Message)
+		placed.Addf(cmp.Or(f.Pos, e.plan.Desired.Root.Pos), "%s", f.Message)
 	}
 	return placed
-}
-
-// keyAtFault is the top-level key to look at, for findings about the tree as a whole.
-var keyAtFault = map[schema.Code]string{
-	schema.CodeTooManyRemovals: "limits",
-	schema.CodeLastAdmin:       "grants",
-	schema.CodeLockout:         "actor",
-	schema.CodeMissingRole:     "actor",
-}
-
-// lineOf returns a finding's own position, or else that of its object's entry, if it has one.
-func lineOf(f schema.Finding, tree *schema.Tree) schema.Position {
-	if f.Pos.File != "" || f.Object.Path == "" {
-		return f.Pos
-	}
-	for _, line := range tree.Destroy {
-		if line.ID == f.Object.ID {
-			return line.Pos
-		}
-	}
-	for path, node := range tree.Root.All() {
-		if path == f.Object.Path && node.Kind == f.Object.Kind {
-			return node.Pos
-		}
-	}
-	return schema.Position{}
 }
 
 // placedWarnings leaves out those of the tree itself, which were marked when it was loaded.
@@ -101,3 +74,9 @@ func (r *run) annotate(level actions.Level, diagnostics schema.Diagnostics) {
 }
 
 func (s *step) warn(message string) { s.log.Annotate(actions.Warning, schema.Position{}, message) }
+
+// noteSuperseded says that the run changes nothing, as the tree at the branch's tip is another.
+func (r *run) noteSuperseded(tip string) {
+	r.log.Annotate(actions.Notice, schema.Position{}, fmt.Sprintf(
+		"superseded: %s has changed since, and %s is now at %.7s; nothing was changed", r.path, r.job.DefaultBranch, tip))
+}

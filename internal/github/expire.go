@@ -3,13 +3,10 @@ package github
 import (
 	"context"
 	"errors"
-	"fmt"
 
-	"github.com/orgtree/orgtree/internal/github/actions"
 	"github.com/orgtree/orgtree/internal/report"
 	"github.com/orgtree/orgtree/internal/workflow"
 	"github.com/orgtree/orgtree/reconcile"
-	"github.com/orgtree/orgtree/schema"
 )
 
 // expire revokes the grants that have expired. It looks for no review: each
@@ -18,8 +15,7 @@ func (r *run) expire(ctx context.Context) error {
 	// In a re-run of an old job, a grant may look expired that has been extended since.
 	tip, isCurrent, err := r.tip(ctx)
 	if err == nil && !isCurrent {
-		r.log.Annotate(actions.Notice, schema.Position{}, fmt.Sprintf(
-			"superseded: %s has changed since, and %s is now at %.7s; nothing was changed", r.path, r.job.DefaultBranch, tip))
+		r.noteSuperseded(tip)
 		return nil
 	}
 	var plan *reconcile.Plan

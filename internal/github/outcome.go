@@ -3,14 +3,11 @@ package github
 import (
 	"context"
 	"errors"
-	"fmt"
 	"time"
 
-	"github.com/orgtree/orgtree/internal/github/actions"
 	"github.com/orgtree/orgtree/internal/github/api"
 	"github.com/orgtree/orgtree/internal/report"
 	"github.com/orgtree/orgtree/internal/stored/review"
-	"github.com/orgtree/orgtree/schema"
 )
 
 // reportOutcome tells the step's summary and the pending pull requests how the apply ended.
@@ -74,8 +71,7 @@ func (a *attempt) successFor(l *landing) rendering {
 // reportSuperseded tells the pull requests that have no result yet. The newer
 // commit may have started no run, and then nothing else would.
 func (a *attempt) reportSuperseded(ctx context.Context) error {
-	a.log.Annotate(actions.Notice, schema.Position{}, fmt.Sprintf(
-		"superseded: %s has changed since, and %s is now at %.7s; nothing was changed", a.path, a.job.DefaultBranch, a.newerTip))
+	a.noteSuperseded(a.newerTip)
 	render := func(m report.Markdown) string { return m.Superseded(a.job.SHA, a.newerTip) }
 	errs := []error{a.summarize(render)}
 	for _, l := range merges(a.landings) {
