@@ -9,6 +9,7 @@ import (
 	"google.golang.org/grpc/codes"
 
 	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/internal/cloud/parallel"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
 )
@@ -34,7 +35,7 @@ type need struct {
 func (b *Backend) Preflight(ctx context.Context, plan *reconcile.Plan) error {
 	needs := needsOf(plan.Steps)
 	lacks := make([]string, len(needs))
-	err := inParallel(ctx, len(needs), func(ctx context.Context, i int) (err error) {
+	err := parallel.Each(ctx, len(needs), concurrency, func(ctx context.Context, i int) (err error) {
 		lacks[i], err = b.lack(ctx, needs[i])
 		return err
 	})

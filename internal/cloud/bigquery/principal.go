@@ -3,9 +3,9 @@ package bigquery
 import (
 	"fmt"
 	"regexp"
-	"slices"
 	"strings"
 
+	"github.com/orgtree/orgtree/internal/access"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -56,8 +56,7 @@ func principalOf(member string) schema.Principal {
 
 // hidesMembers reports whether a principal is a set of people, whom no policy names.
 func hidesMembers(principal schema.Principal) bool {
-	kind, _, _ := strings.Cut(string(principal), ":")
-	return slices.Contains([]string{"group", "domain", "principalSet", "allUsers", "allAuthenticatedUsers"}, kind)
+	return access.ClassOf(principal) >= access.Group
 }
 
 // memberOf is the reverse of principalOf.

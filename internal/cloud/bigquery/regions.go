@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/orgtree/orgtree/internal/cloud/parallel"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -29,7 +30,7 @@ func (b *Backend) teamFoldersByRegion(ctx context.Context) map[string][]string {
 		}
 	}
 	listings := make([]listing, len(regions))
-	_ = inParallel(ctx, len(regions), func(ctx context.Context, i int) error {
+	_ = parallel.Each(ctx, len(regions), concurrency, func(ctx context.Context, i int) error {
 		there := client{b.api, path.Join(path.Dir(b.location), regions[i])}
 		listings[i], _ = there.list(ctx, address{kind: schema.Organization}) // a policy may close a region
 		return nil

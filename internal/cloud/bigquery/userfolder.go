@@ -8,6 +8,7 @@ import (
 
 	"google.golang.org/grpc/codes"
 
+	"github.com/orgtree/orgtree/internal/cloud/parallel"
 	"github.com/orgtree/orgtree/schema"
 )
 
@@ -53,7 +54,7 @@ func (r *reading) dropShared(ctx context.Context, home *found) error {
 			doubtful = append(doubtful, r.index[addressOfNode(n)])
 		}
 	}
-	err := inParallel(ctx, len(doubtful), func(ctx context.Context, i int) error {
+	err := parallel.Each(ctx, len(doubtful), concurrency, func(ctx context.Context, i int) error {
 		// What the caller owns, it can read the policy of.
 		if err := r.readPolicy(ctx, doubtful[i]); !refusedWith(err, codes.PermissionDenied) && !refusedWith(err, codes.NotFound) {
 			return err

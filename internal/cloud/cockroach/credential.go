@@ -1,9 +1,11 @@
 package cockroach
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"net/http"
+	"regexp"
 	"strings"
 
 	"github.com/orgtree/orgtree/internal/cloud/oidc"
@@ -83,4 +85,26 @@ func (jwt *JWT) rejection(cause string) string {
 	}
 	return fmt.Sprintf("CockroachDB Cloud rejected the JWT (%s), which has %s; check that the organization with the vanity name %q "+
 		"has a JWT issuer with that URL and audience, whose identity map gives that subject a service account", cause, jwt.Tokens.Claims(), jwt.VanityName)
+}
+
+// keyPattern is the form of the vendor's examples, in which a key starts with its
+// id. It is strict so that no part of any other key's secret goes into a URL.
+var keyPattern = regexp.MustCompile(`^(CCDB1_[A-Za-z0-9]{22})_[A-Za-z0-9]{40}$`)
+
+// keyID returns "" for a key of another form.
+func keyID(key string) string {
+	if parts := keyPattern.FindStringSubmatch(strings.TrimSpace(key)); parts != nil {
+		return parts[1]
+	}
+	return ""
+}
+
+// callerID returns the id of the key's service account, or "" if the service
+// will not tell. It has no call that says who is asking.
+func (b *Backend) callerID(ctx context.Context) string {
+	if b.keyID == "" {
+		return ""
+	}
+	id, _ := b.api.keyOwner(ctx, b.keyID) // the doctor does without
+	return id
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"net/http"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -150,26 +149,4 @@ func rolesInWords(roles []string) string {
 		return "no role on the organization"
 	}
 	return fmt.Sprintf("%s on the organization", strings.Join(roles, ", "))
-}
-
-// keyPattern is the form of the vendor's examples, in which a key starts with its
-// id. It is strict so that no part of any other key's secret goes into a URL.
-var keyPattern = regexp.MustCompile(`^(CCDB1_[A-Za-z0-9]{22})_[A-Za-z0-9]{40}$`)
-
-// keyID returns "" for a key of another form.
-func keyID(key string) string {
-	if parts := keyPattern.FindStringSubmatch(strings.TrimSpace(key)); parts != nil {
-		return parts[1]
-	}
-	return ""
-}
-
-// callerID returns the id of the key's service account, or "" if the service
-// will not tell. It has no call that says who is asking.
-func (b *Backend) callerID(ctx context.Context) string {
-	if b.keyID == "" {
-		return ""
-	}
-	id, _ := b.api.keyOwner(ctx, b.keyID) // the doctor does without
-	return id
 }

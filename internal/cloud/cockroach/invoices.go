@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/orgtree/orgtree/internal/cloud/billing"
@@ -88,16 +87,6 @@ func (b *Backend) Statement(ctx context.Context, organization string, month bill
 	}
 	err = b.nameFolders(ctx, current, previous)
 	return billing.Statement{Invoice: *current, Previous: previous}, err
-}
-
-// expectOrganization returns the key's organization, which must have the given
-// label or id unless that is empty.
-func (b *Backend) expectOrganization(ctx context.Context, want string) (organization, error) {
-	org, err := b.api.organization(ctx)
-	if err == nil && want != "" && !strings.EqualFold(want, org.ID) && !strings.EqualFold(want, org.Label) {
-		err = fmt.Errorf("the tree is for organization %q, but the key belongs to %q; use that organization's key", want, org.Label)
-	}
-	return org, err
 }
 
 func (inv invoice) month() billing.Month { return billing.MonthOf(inv.Start) }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
+	"strings"
 
 	"github.com/orgtree/orgtree/internal/cloud/capability"
 	"github.com/orgtree/orgtree/internal/cloud/parallel"
@@ -187,4 +188,14 @@ func (t *liveTree) addGrants(dir *directory, markAutomatic bool) error {
 
 func inconsistent(format string, args ...any) error {
 	return fmt.Errorf("the service's lists do not add up: %s; the organization may have changed while it was read, so try again", fmt.Sprintf(format, args...))
+}
+
+// expectOrganization returns the key's organization, which must have the given
+// label or id unless that is empty.
+func (b *Backend) expectOrganization(ctx context.Context, want string) (organization, error) {
+	org, err := b.api.organization(ctx)
+	if err == nil && want != "" && !strings.EqualFold(want, org.ID) && !strings.EqualFold(want, org.Label) {
+		err = fmt.Errorf("the tree is for organization %q, but the key belongs to %q; use that organization's key", want, org.Label)
+	}
+	return org, err
 }

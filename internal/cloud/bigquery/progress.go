@@ -8,11 +8,11 @@ import (
 	"github.com/orgtree/orgtree/internal/cloud/parallel"
 )
 
-// each is inParallel with news of how far it has come.
+// each is [parallel.Each], with news now and then of how far it has come.
 func (r *reading) each(ctx context.Context, n int, news func(done int) string, do func(ctx context.Context, i int) error) error {
 	var mu sync.Mutex
 	done := 0
-	return inParallel(ctx, n, func(ctx context.Context, i int) error {
+	return parallel.Each(ctx, n, concurrency, func(ctx context.Context, i int) error {
 		if err := do(ctx, i); err != nil {
 			return err
 		}
@@ -24,9 +24,4 @@ func (r *reading) each(ctx context.Context, n int, news func(done int) string, d
 		}
 		return nil
 	})
-}
-
-// inParallel calls do for each index below n, and stops at the first error.
-func inParallel(ctx context.Context, n int, do func(ctx context.Context, i int) error) error {
-	return parallel.Each(ctx, n, concurrency, do)
 }
