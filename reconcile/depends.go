@@ -269,7 +269,7 @@ func (n *node) awaitExits(s *Step, matters func(*node) bool) {
 
 // awaitCarrier makes s wait for the grant that takes over from the one that s
 // ends, so that the access does not lapse in between.
-func (e reach) awaitCarrier(s *Step) {
+func (e held) awaitCarrier(s *Step) {
 	if e.carrier != nil {
 		e.carrier.awaitGrant(s, e.right)
 	}

@@ -12,14 +12,14 @@ import (
 // state breaks a rule already, only a change that makes it worse is reported.
 func (p *planner) checkGoal() []schema.Finding {
 	var (
-		breaches  []schema.Finding
+		blocks    []schema.Finding
 		names     = make(map[nameKey]*node, len(p.nodes))
 		children  = map[*node][]*node{}
 		folders   []*node
 		newFolder *node
 	)
-	breach := func(n *node, format string, args ...any) {
-		breaches = append(breaches, schema.CodeIllegalEndState.Block(p.plan.Position(n.Object), format, args...).About(n.ref()))
+	block := func(n *node, format string, args ...any) {
+		blocks = append(blocks, schema.CodeIllegalEndState.Block(p.plan.Position(n.Object), format, args...).About(n.ref()))
 	}
 	for _, n := range p.nodes[1:] {
 		if n.After == nil {
@@ -39,25 +39,25 @@ func (p *planner) checkGoal() []schema.Finding {
 				if n.isFinished() {
 					arriving = other
 				}
-				breach(arriving, "%s and %s would have one name; rename or move one of them", other.origin(), n.origin())
+				block(arriving, "%s and %s would have one name; rename or move one of them", other.origin(), n.origin())
 			}
 			names[key] = n
 		}
 		if depth := goal.depth(n); n.rules.IsLevel && depth > p.limits.Depth && depth > start.depth(n.start.parent)+1 {
-			breach(n, "%s would be %d levels deep, and the limit is %d; move it or an ancestor higher", n.origin(), depth, p.limits.Depth)
+			block(n, "%s would be %d levels deep, and the limit is %d; move it or an ancestor higher", n.origin(), depth, p.limits.Depth)
 		}
 	}
 	for _, n := range p.nodes {
-		breaches = append(breaches, p.checkGrantLimits(n)...)
+		blocks = append(blocks, p.checkGrantLimits(n)...)
 		if inside := children[n]; len(inside) > p.limits.Children && firstStrayIn(inside) != nil {
-			breach(firstStrayIn(inside)[0], "%s would have %d children%s, and max_children is %d",
+			block(firstStrayIn(inside)[0], "%s would have %d children%s, and max_children is %d",
 				n.ref().Describe(), len(inside), unlistedAmong(inside), p.limits.Children)
 		}
 	}
 	if newFolder != nil && len(folders) > p.limits.Folders {
-		breach(newFolder, "there would be %d folders%s, and max_folders is %d", len(folders), unlistedAmong(folders), p.limits.Folders)
+		block(newFolder, "there would be %d folders%s, and max_folders is %d", len(folders), unlistedAmong(folders), p.limits.Folders)
 	}
-	return append(breaches, p.checkLastRoles()...)
+	return append(blocks, p.checkLastRoles()...)
 }
 
 // origin describes n at its final path, and says where it comes from.

@@ -24,18 +24,18 @@ func (at moment) countGrants(n *node, limit schema.GrantLimit) int {
 
 // checkGrantLimits returns the limits that n would end up over. The tree's own
 // grants have been counted by validation, but those that it may not revoke have not.
-func (m *model) checkGrantLimits(n *node) (breaches []schema.Finding) {
+func (m *model) checkGrantLimits(n *node) (blocks []schema.Finding) {
 	if len(n.grantTasks) == 0 {
 		return nil
 	}
 	for _, limit := range m.rules.GrantLimits {
 		if count := goal.countGrants(n, limit); count > limit.Max {
-			breaches = append(breaches, schema.CodeIllegalEndState.Block(n.Desired.Pos,
+			blocks = append(blocks, schema.CodeIllegalEndState.Block(n.Desired.Pos,
 				"%s would have grants to %d %s, counting those that the tree does not manage, and the limit is %d; gather some of them in a group",
 				n.ref().Describe(), count, limit.Noun, limit.Max).About(n.ref()))
 		}
 	}
-	return breaches
+	return blocks
 }
 
 // obstacleOfGrantLimits makes a grant of r on n wait for a revocation if n has no room for it.

@@ -11,7 +11,7 @@ type lapse struct {
 	index int // in the plan's Interruptions
 }
 
-func (p *planner) startInterruptions(s *Step, exposed iter.Seq[reach]) {
+func (p *planner) startInterruptions(s *Step, exposed iter.Seq[held]) {
 	for e := range exposed {
 		n := e.object
 		if e.carrier != nil || slices.ContainsFunc(n.lapses, func(l lapse) bool { return l.right == e.right }) {

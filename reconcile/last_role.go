@@ -3,6 +3,7 @@ package reconcile
 import (
 	"slices"
 
+	"github.com/orgtree/orgtree/diff"
 	"github.com/orgtree/orgtree/internal/access"
 	"github.com/orgtree/orgtree/schema"
 )
@@ -32,7 +33,7 @@ func (p *planner) mustKeepARole(principal schema.Principal) bool {
 
 // checkLastRoles reports each group that the end state leaves without a role,
 // whether the last one is revoked or goes with its object.
-func (p *planner) checkLastRoles() (breaches []schema.Finding) {
+func (p *planner) checkLastRoles() (blocks []schema.Finding) {
 	if !p.rules.GroupsKeepARole {
 		return nil
 	}
@@ -48,14 +49,13 @@ func (p *planner) checkLastRoles() (breaches []schema.Finding) {
 				continue
 			}
 			settled[r.Principal] = true
-			breach := schema.CodeIllegalEndState.Block(p.plan.Position(n.Object),
+			block := schema.CodeIllegalEndState.Block(p.plan.Position(n.Object),
 				"%s would lose its last role, %s on %s, and the service does not let a group have none; grant it another, such as a role on an empty folder, or first remove the group in your identity provider",
 				r.Principal, r.Role, n.describe())
-			breach.Role, breach.Principal = r.Role, r.Principal
-			breaches = append(breaches, breach.About(n.ref()))
+			blocks = append(blocks, block.About(n.ref()).Of(diff.Right{Principal: r.Principal, Role: r.Role}))
 		}
 	}
-	return breaches
+	return blocks
 }
 
 // findRoleSwaps returns those among the tasks, by group.

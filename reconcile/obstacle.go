@@ -246,7 +246,7 @@ func (p *planner) obstacleOfSize(n, dest *node) *obstacle {
 // the task that gives the same access in the way that the end state does: a
 // grant, or the move of one of the object's ancestors. That is never the move of
 // mover, which is the object whose move is being held up.
-func interruption(lapse reach, mover *node) *obstacle {
+func interruption(lapse held, mover *node) *obstacle {
 	o := &obstacle{rule: interrupts}
 	carrier := goal.carrier(lapse.object, lapse.right)
 	if grant := carrier.grantTasks[lapse.right]; grant != nil && !grant.done {

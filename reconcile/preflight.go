@@ -47,12 +47,12 @@ func (a *actor) includes(principal schema.Principal) bool {
 }
 
 // holds finds the highest grant by which the actor has one of roles on n.
-func (a *actor) holds(at moment, n *node, roles []string) (grant reach, ok bool) {
+func (a *actor) holds(at moment, n *node, roles []string) (grant held, ok bool) {
 	for carrier := range at.chain(n) {
 		for _, identity := range a.identities {
 			for _, role := range roles {
 				if r := a.rights.all[diff.Right{Principal: identity, Role: role}]; r != nil && at.of(carrier).rights.has(r) {
-					grant, ok = reach{r, n, carrier}, true
+					grant, ok = held{r, n, carrier}, true
 				}
 			}
 		}

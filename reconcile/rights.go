@@ -82,24 +82,24 @@ func (r *right) lastsOn(n *node) bool {
 	return r.reaches(n) && goal.carrier(n, r) != nil && start.carrier(n, r) != nil
 }
 
-// A reach is one piece of access: a right on an object, and the node that carries it there.
-type reach struct {
+// A held is one piece of access: a right on an object, and the node that carries it there.
+type held struct {
 	right           *right
 	object, carrier *node
 }
 
 // leakOfEntering returns a right that would leak if n went into dest.
-func leakOfEntering(n, dest *node) (reach, bool) {
+func leakOfEntering(n, dest *node) (held, bool) {
 	for carrier := range beyond(dest, n.now.parent) {
 		for object := range n.subtree() {
 			for _, r := range carrier.now.rights {
 				if r.leaksTo(object) {
-					return reach{r, object, carrier}, true
+					return held{r, object, carrier}, true
 				}
 			}
 		}
 	}
-	return reach{}, false
+	return held{}, false
 }
 
 // leakOfGranting returns an object that r would leak to if granted on n.
@@ -116,8 +116,8 @@ func leakOfGranting(n *node, r *right) *node {
 // because it comes from a folder that n would leave. The carrier of each is the
 // node that would supply it after the move, or nil if it would lapse. The
 // function carried gives the rights to consider on each folder that is left.
-func exposedByLeaving(n, dest *node, carried func(*node) rightSet) iter.Seq[reach] {
-	return func(yield func(reach) bool) {
+func exposedByLeaving(n, dest *node, carried func(*node) rightSet) iter.Seq[held] {
+	return func(yield func(held) bool) {
 		for left := range beyond(n.now.parent, dest) {
 			for _, r := range carried(left) {
 				for object := range n.subtree() {
@@ -128,7 +128,7 @@ func exposedByLeaving(n, dest *node, carried func(*node) rightSet) iter.Seq[reac
 					if !now.within(carrier, n) {
 						carrier = now.carrier(dest, r)
 					}
-					if !yield(reach{r, object, carrier}) {
+					if !yield(held{r, object, carrier}) {
 						return
 					}
 				}
@@ -138,8 +138,8 @@ func exposedByLeaving(n, dest *node, carried func(*node) rightSet) iter.Seq[reac
 }
 
 // exposedByRevoking is like exposedByLeaving, for revoking r on n.
-func exposedByRevoking(n *node, r *right) iter.Seq[reach] {
-	return func(yield func(reach) bool) {
+func exposedByRevoking(n *node, r *right) iter.Seq[held] {
+	return func(yield func(held) bool) {
 		for object := range n.subtree() {
 			if !r.lastsOn(object) {
 				continue
@@ -148,7 +148,7 @@ func exposedByRevoking(n *node, r *right) iter.Seq[reach] {
 			if carrier == n {
 				carrier = now.carrier(n.now.parent, r)
 			}
-			if !yield(reach{r, object, carrier}) {
+			if !yield(held{r, object, carrier}) {
 				return
 			}
 		}
@@ -157,11 +157,11 @@ func exposedByRevoking(n *node, r *right) iter.Seq[reach] {
 
 func currentRights(n *node) rightSet { return n.now.rights }
 
-func firstLapse(exposed iter.Seq[reach]) (reach, bool) {
+func firstLapse(exposed iter.Seq[held]) (held, bool) {
 	for e := range exposed {
 		if e.carrier == nil {
 			return e, true
 		}
 	}
-	return reach{}, false
+	return held{}, false
 }
