@@ -179,3 +179,17 @@ func (e entry) hasInclude() bool {
 	_, ok := e.included()
 	return ok || slices.ContainsFunc(e.subfolders(), entry.hasInclude)
 }
+
+// addRules puts the rules of an included file beside those that body has already.
+func addRules(body *yamlfile.Value, included *yamlfile.Item) {
+	section, taken := body.Own(body.Find("rules")).Open(yaml.MappingNode), yamlfile.Keys{}
+	for _, rule := range section.Items() {
+		taken.Claim(rule.Key())
+	}
+	for _, rule := range included.Value().Items() {
+		rule = rule.Copy()
+		// Renamed outside the section, where the old name belongs to another rule.
+		yamlfile.NewValue(yamlfile.Mapping(0)).Rename(rule, taken.Claim(rule.Key()))
+		section.Insert(rule, strings.Compare)
+	}
+}

@@ -165,3 +165,34 @@ func (u *updater) isExempt(principal schema.Principal) bool {
 		return p.MatchesAccount(account)
 	})
 }
+
+// whoOf returns the principals and teams, as typed, of an element in a role's
+// list, or of the role's value if that is no list. It is a mapping if it has an end.
+func whoOf(grantee *yamlfile.Value) []string {
+	if who := grantee.Find("who"); who != nil {
+		return who.Value().Texts()
+	}
+	if grantee.Text() != "" {
+		return []string{grantee.Text()}
+	}
+	var all []string
+	for _, element := range grantee.Items() {
+		all = append(all, whoOf(element.Value())...)
+	}
+	return all
+}
+
+// openGrantees returns a role's list to change. A lone {who: ..., until: ...} becomes a list of one.
+func openGrantees(role *yamlfile.Item) *yamlfile.Value {
+	if until := role.Value().Find("until"); until != nil {
+		who := yamlfile.List(whoOf(role.Value()))
+		if len(who.Content) == 1 {
+			who = who.Content[0]
+		}
+		dated := yamlfile.Mapping(yaml.FlowStyle)
+		yamlfile.Add(dated, "who", who)
+		yamlfile.Add(dated, "until", yamlfile.String(until.Value().Text()))
+		role.Set(&yaml.Node{Kind: yaml.SequenceNode, Style: yaml.FlowStyle, Content: []*yaml.Node{dated}})
+	}
+	return role.Open(yaml.SequenceNode)
+}

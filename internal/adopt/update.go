@@ -9,6 +9,7 @@ import (
 	"testing/fstest"
 
 	"github.com/orgtree/orgtree/diff"
+	"github.com/orgtree/orgtree/internal/access"
 	"github.com/orgtree/orgtree/internal/drift"
 	"github.com/orgtree/orgtree/internal/syntax/reserved"
 	"github.com/orgtree/orgtree/schema"
@@ -66,6 +67,22 @@ const advice = "no file was changed; edit the tree by hand, or import it afresh"
 // notValid does not wrap err: its positions are in text that the user cannot see.
 func notValid(err error) error {
 	return fmt.Errorf("the updated tree would not be valid, so %s:\n%s", advice, err.Error())
+}
+
+// keepOverdue has the tree grant again what has expired and is still live.
+// Accepting that as drift would write it a second time, with no end.
+func keepOverdue(d *diff.Diff) {
+	overdue := map[diff.Ref][]diff.Right{}
+	for _, change := range d.Changes {
+		if change.IsExpiry() {
+			overdue[change.Ref] = append(overdue[change.Ref], diff.Right{Principal: change.Principal, Role: change.Role})
+		}
+	}
+	for _, o := range d.Objects {
+		if rights := overdue[o.Ref()]; rights != nil && o.After != nil {
+			o.After.Rights = access.Sort(slices.Concat(o.After.Rights, rights))
+		}
+	}
 }
 
 // acceptUndecided turns into plain drift the grants that stay only because a

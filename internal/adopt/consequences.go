@@ -3,31 +3,10 @@ package adopt
 import (
 	"io/fs"
 	"slices"
-	"strings"
-
-	"gopkg.in/yaml.v3"
 
 	"github.com/orgtree/orgtree/diff"
-	"github.com/orgtree/orgtree/internal/access"
-	"github.com/orgtree/orgtree/internal/syntax/yamlfile"
 	"github.com/orgtree/orgtree/schema"
 )
-
-// keepOverdue has the tree grant again what has expired and is still live.
-// Accepting that as drift would write it a second time, with no end.
-func keepOverdue(d *diff.Diff) {
-	overdue := map[diff.Ref][]diff.Right{}
-	for _, change := range d.Changes {
-		if change.IsExpiry() {
-			overdue[change.Ref] = append(overdue[change.Ref], diff.Right{Principal: change.Principal, Role: change.Role})
-		}
-	}
-	for _, o := range d.Objects {
-		if rights := overdue[o.Ref()]; rights != nil && o.After != nil {
-			o.After.Rights = access.Sort(slices.Concat(o.After.Rights, rights))
-		}
-	}
-}
 
 // Consequences says what the files that [Update] changed mean for the tree's
 // rules and dates: which rules are broken, which are gone with their folder or
@@ -95,49 +74,4 @@ func lostDates(tree, updated *schema.Tree) (findings []schema.Finding) {
 		}
 	}
 	return findings
-}
-
-// addRules puts the rules of an included file beside those that body has already.
-func addRules(body *yamlfile.Value, included *yamlfile.Item) {
-	section, taken := body.Own(body.Find("rules")).Open(yaml.MappingNode), yamlfile.Keys{}
-	for _, rule := range section.Items() {
-		taken.Claim(rule.Key())
-	}
-	for _, rule := range included.Value().Items() {
-		rule = rule.Copy()
-		// Renamed outside the section, where the old name belongs to another rule.
-		yamlfile.NewValue(yamlfile.Mapping(0)).Rename(rule, taken.Claim(rule.Key()))
-		section.Insert(rule, strings.Compare)
-	}
-}
-
-// whoOf returns the principals and teams, as typed, of an element in a role's
-// list, or of the role's value if that is no list. It is a mapping if it has an end.
-func whoOf(grantee *yamlfile.Value) []string {
-	if who := grantee.Find("who"); who != nil {
-		return who.Value().Texts()
-	}
-	if grantee.Text() != "" {
-		return []string{grantee.Text()}
-	}
-	var all []string
-	for _, element := range grantee.Items() {
-		all = append(all, whoOf(element.Value())...)
-	}
-	return all
-}
-
-// openGrantees returns a role's list to change. A lone {who: ..., until: ...} becomes a list of one.
-func openGrantees(role *yamlfile.Item) *yamlfile.Value {
-	if until := role.Value().Find("until"); until != nil {
-		who := yamlfile.List(whoOf(role.Value()))
-		if len(who.Content) == 1 {
-			who = who.Content[0]
-		}
-		dated := yamlfile.Mapping(yaml.FlowStyle)
-		yamlfile.Add(dated, "who", who)
-		yamlfile.Add(dated, "until", yamlfile.String(until.Value().Text()))
-		role.Set(&yaml.Node{Kind: yaml.SequenceNode, Style: yaml.FlowStyle, Content: []*yaml.Node{dated}})
-	}
-	return role.Open(yaml.SequenceNode)
 }
