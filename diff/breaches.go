@@ -13,12 +13,13 @@ import (
 // the tree's rules. Unless it is mended, it is among the findings too.
 type Breach struct {
 	Status BreachStatus `json:"status"`
-	// Rule is the rule's name, RuleOn the path of its folder, and Clause its key that is broken.
+	// Rule is the rule's name, Why its reason, and RuleOn the path of its folder. Clause
+	// is the key that is broken: "only", "never", "max_days" or "require".
 	Rule   string      `json:"rule"`
 	Why    string      `json:"why,omitzero"`
 	RuleOn schema.Path `json:"rule_on"`
 	Clause string      `json:"clause"`
-	// Objects are all under the rule that the breach reaches, parents first.
+	// Objects are those under the rule that the breach affects, parents first.
 	Objects []Ref `json:"objects"`
 
 	// Principal is granted Role on the object at Through. If that is a group

@@ -32,14 +32,16 @@ type Diff struct {
 	Reach []ReachChange
 	// Unlisted are the live objects that the tree should list or destroy.
 	Unlisted []Ref
-	// Breaches are those of the tree's rules, before the changes or after them.
+	// Breaches are the ways in which the tree's rules are broken, now or after the
+	// changes.
 	Breaches []Breach
 	// Digest covers the changes and the gains of direct access, not their text or
 	// order. See also [Diff.FullDigest].
 	Digest string
 
-	// Findings are all else that a reader must know. Blocked has the sentences
-	// of those that forbid the changes, and Warnings those of the others.
+	// Findings are all that a reader must know besides the changes. Blocked has the text
+	// of those with [schema.SeverityBlocked], and Warnings that of the others. Add to all
+	// three with [Diff.Report].
 	Findings          []schema.Finding
 	Warnings, Blocked []string
 }
@@ -111,11 +113,13 @@ type Change struct {
 	Until schema.Until `json:"until,omitzero"`
 
 	// Notes are side effects that a reviewer should know of.
-	Notes   []string `json:"notes,omitzero"`
+	Notes []string `json:"notes,omitzero"`
+	// Hazards are the effects that a reviewer must not overlook.
 	Hazards []Hazard `json:"hazards,omitzero"`
 }
 
-// IsRemoval reports whether c counts toward max_removals.
+// IsRemoval reports whether c counts toward max_removals: it deletes an object,
+// revokes a grant that has not expired, or takes something off an allowlist.
 func (c Change) IsRemoval() bool {
 	if c.Action == schema.ActionUpdate && c.Entry != nil {
 		return isOff(c.Entry.SQL) || isOff(c.Entry.UI)

@@ -33,8 +33,9 @@ func (d *Diff) FullDigest() string {
 	return d.Digest + "-" + sum(d.appendGains(nil, access.Indirect))[:16]
 }
 
-// HasDigest reports whether digest, in either form, is that of d. The short form
-// vouches for no gain of indirect access, but is all that the first release stored.
+// HasDigest reports whether digest is d.Digest or d.FullDigest(). The short form does
+// not cover gains of indirect access, and is accepted because the first release stored
+// no other.
 func (d *Diff) HasDigest(digest string) bool {
 	return d.Digest != "" && strings.HasPrefix(digest, d.Digest) && (digest == d.Digest || digest == d.FullDigest())
 }

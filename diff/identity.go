@@ -2,9 +2,9 @@ package diff
 
 import "github.com/orgtree/orgtree/schema"
 
-// An Identity is all that makes two changes the same one: the object and its
-// end value, without the wording or the way there. The digest, saved plans and
-// the record of a review each encode it, so what goes in here is covered by all three.
+// An Identity is the part of a [Change] that decides whether two changes are the same:
+// the object and its end value, but not the wording or the value that it starts from.
+// Digests, saved plans and review records all hash it.
 type Identity struct {
 	// Action is [schema.ActionMove] for a rename too: both say where an object ends up.
 	Action         schema.Action
@@ -16,8 +16,9 @@ type Identity struct {
 
 	// Updates are the settings that differ. An allowlist entry counts as settings.
 	Updates []schema.SettingChange
-	// Switches are the keys of the settings that are on, but are not among the
-	// Updates because the service never tells their value. Only a creation obeys them.
+	// Switches are the keys of settings that are on and are missing from Updates, because
+	// the service never tells their value. They take effect only in a creation.
+	// "open_ip_allowlist" is one.
 	Switches []string
 }
 

@@ -50,9 +50,9 @@ func (d *Diff) People() []PersonChange {
 	return slices.CompactFunc(all, func(a, b PersonChange) bool { return compare(a, b) == 0 })
 }
 
-// Affected yields each row of Access with the people for whom it is a real
-// change: those whom its principal stands for, less those who hold the role on
-// the other side of the change in any way. The list must not be modified.
+// Affected yields each row of Access with the people who really gain or lose by it.
+// Those are the principal, or its members if it is a group, except any who had the
+// role already or keep it in another way. The list must not be modified.
 func (d *Diff) Affected() iter.Seq2[AccessChange, []schema.Principal] {
 	return func(yield func(AccessChange, []schema.Principal) bool) {
 		if len(d.Access) == 0 {

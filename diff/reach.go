@@ -8,8 +8,9 @@ import (
 	"github.com/orgtree/orgtree/schema"
 )
 
-// A ReachChange is a range of addresses that can newly connect to a cluster, or
-// no longer can. Entries that come and go without changing that have none.
+// A ReachChange is a range of addresses that can newly connect to a cluster, or no
+// longer can. There is none for an allowlist entry whose range the other entries admit
+// anyway.
 type ReachChange struct {
 	Change Direction    `json:"change"`
 	CIDR   netip.Prefix `json:"cidr"`

@@ -13,8 +13,10 @@ type Hazard string
 // The hazards.
 const (
 	// OpensToTheWorld admits every address, or a range wider than a /8.
-	OpensToTheWorld   Hazard = "opens-to-the-world"
-	StopsBackups      Hazard = "stops-backups"
+	OpensToTheWorld Hazard = "opens-to-the-world"
+	// StopsBackups turns off backups that are on.
+	StopsBackups Hazard = "stops-backups"
+	// ShortensRetention keeps backups for fewer days, so the older ones are lost.
 	ShortensRetention Hazard = "shortens-retention"
 	// SpendsRetention uses up the one change of retention that a cluster is allowed.
 	SpendsRetention Hazard = "spends-retention"

@@ -44,7 +44,8 @@ func (r Result) Err() error {
 	return nil
 }
 
-// ErrBlocked is the error for a plan that must not be applied.
+// ErrBlocked is what [ApplyPlan] returns for a blocked plan. The plan's Blocked says
+// why.
 var ErrBlocked = errors.New("the plan is blocked, and nothing was changed")
 
 // ApplyPlan carries out a plan as [Apply] does, but first refuses one that is

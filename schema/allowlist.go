@@ -29,18 +29,22 @@ type AllowlistEntry struct {
 	UI  *bool `json:"ui,omitzero"`
 }
 
-// AdmitsSQL reports whether SQL is on, as it is for a new entry that does not say.
+// AdmitsSQL reports whether e admits connections to the database. If SQL is nil it
+// does, as that is the default for a new entry.
 func (e AllowlistEntry) AdmitsSQL() bool { return e.SQL == nil || *e.SQL }
 
-// AdmitsUI reports whether UI is on, as it is not for a new entry that does not say.
+// AdmitsUI reports whether e admits connections to the console. If UI is nil it does
+// not, as that is the default for a new entry.
 func (e AllowlistEntry) AdmitsUI() bool { return e.UI != nil && *e.UI }
 
-// With returns e with the fields that other writes.
+// With returns a copy of e in which each of Name, SQL and UI is replaced by that of
+// other, unless that is nil.
 func (e AllowlistEntry) With(other AllowlistEntry) AllowlistEntry {
 	return AllowlistEntry{e.CIDR, cmp.Or(other.Name, e.Name), cmp.Or(other.SQL, e.SQL), cmp.Or(other.UI, e.UI)}
 }
 
-// ChangesFrom returns e with only the fields that it writes and live has otherwise.
+// ChangesFrom returns what must be set to make live agree with e: a copy of e in which
+// each field that live has already is nil.
 func (e AllowlistEntry) ChangesFrom(live AllowlistEntry) AllowlistEntry {
 	return AllowlistEntry{e.CIDR, ifOther(e.Name, live.Name), ifOther(e.SQL, live.SQL), ifOther(e.UI, live.UI)}
 }
@@ -52,7 +56,9 @@ func ifOther[T comparable](desired, live *T) *T {
 	return desired
 }
 
-// LimitedTo returns e without its host bits, and without the fields that written leaves out.
+// LimitedTo returns the part of a live entry that the desired entry written has a say
+// in: a copy of e without host bits, in which each field is nil that is nil in
+// written.
 func (e AllowlistEntry) LimitedTo(written AllowlistEntry) AllowlistEntry {
 	return AllowlistEntry{e.CIDR.Masked(), ifWritten(written.Name, e.Name), ifWritten(written.SQL, e.SQL), ifWritten(written.UI, e.UI)}
 }
@@ -64,7 +70,7 @@ func ifWritten[T any](desired, live *T) *T {
 	return live
 }
 
-// IsBare reports whether e writes nothing but its range.
+// IsBare reports whether Name, SQL and UI are all nil.
 func (e AllowlistEntry) IsBare() bool { return e == AllowlistEntry{CIDR: e.CIDR} }
 
 // An Allowlist holds all the entries of a cluster.
@@ -79,7 +85,7 @@ func (list Allowlist) Find(cidr netip.Prefix) (AllowlistEntry, bool) {
 	return list[i], true
 }
 
-// Sorted returns the entries by address, and the wider first.
+// Sorted returns a copy of the list in the order of [netip.Prefix.Compare].
 func (list Allowlist) Sorted() Allowlist {
 	sorted := slices.Clone(list)
 	slices.SortStableFunc(sorted, func(a, b AllowlistEntry) int { return a.CIDR.Compare(b.CIDR) })

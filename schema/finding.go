@@ -16,8 +16,8 @@ type Finding struct {
 	Object    Ref       `json:"object,omitzero"`
 	Role      string    `json:"role,omitzero"`
 	Principal Principal `json:"principal,omitzero"`
-	// Presumed is set if Principal fits no account or several, and the rest of the
-	// comparison takes it to mean this one.
+	// Presumed is the account that the comparison has taken Principal to mean, if that
+	// name fits no account or several. It is empty if there is no likely one.
 	Presumed Principal `json:"presumed,omitzero"`
 }
 
@@ -26,6 +26,7 @@ type Severity string
 
 // The severities.
 const (
+	// SeverityWarning is shown, and has no other effect.
 	SeverityWarning Severity = "warning"
 	// SeverityDrift is a warning too, and means that the live state will differ
 	// from the tree even after an apply.

@@ -22,7 +22,7 @@ type Ignore struct {
 	Patterns   []Pattern
 	// Roles are canonical if the rules know them, and otherwise as typed.
 	Roles []string
-	// Positions locates each entry by its text.
+	// Positions gives the line of each of Paths, Principals and Patterns, by its text.
 	Positions map[string]Position
 }
 

@@ -21,7 +21,8 @@ type Account struct {
 	ID string
 	// Name is empty if the service does not tell it.
 	Name Principal
-	// Group is true of a group. One whose Name says so need not set it.
+	// Group marks a group that its Name does not show to be one, as when the service tells
+	// no name. It may be false if Name starts with "group:".
 	Group bool
 	// Members is the size of a group, or zero if that is unknown.
 	Members int

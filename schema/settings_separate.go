@@ -37,7 +37,8 @@ func (t *Tree) AllowlistRoom(s Settings) int {
 	return Unlimited
 }
 
-// Backups say how a cluster is backed up. A zero number is not written.
+// Backups say how a cluster is backed up. On a desired node a number that is zero is
+// not written in the file, and so not managed.
 type Backups struct {
 	// Enabled is true unless the file says otherwise, so that backups that
 	// someone turns off are drift wherever the key is written.
@@ -46,7 +47,8 @@ type Backups struct {
 	RetentionDays    int  `json:"retention_days,omitzero"`
 }
 
-// LimitedTo returns b without the numbers that written leaves out.
+// LimitedTo returns the part of live backups that the desired ones, written, have a
+// say in: a copy of b in which each number is zero that is zero in written.
 func (b Backups) LimitedTo(written Backups) Backups {
 	if written.FrequencyMinutes == 0 {
 		b.FrequencyMinutes = 0

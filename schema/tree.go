@@ -40,8 +40,8 @@ type Tree struct {
 	// Warnings are doubts that do not make the tree invalid.
 	Warnings Diagnostics
 
-	// Clock tells the time by which grants end. If it is nil, as [Load] leaves
-	// it, that is the machine's time. It is there for tests.
+	// Clock tells the time that decides which grants have expired. If it is nil, as [Load]
+	// leaves it, that is the machine's time. See also [Tree.At].
 	Clock func() time.Time
 }
 

@@ -17,11 +17,13 @@ type TreeRule struct {
 	Name, Why string
 	// Roles are those that Only, Never and MaxDays are about. Nil means every role.
 	Roles []string
-	// Only, unless it is nil, are all who may hold the roles. Empty means nobody.
+	// Only lists all who may hold the roles. Nil allows everybody, and an empty list
+	// nobody.
 	Only []Pattern
 	// Never are those who may not hold the roles, not even through a group.
 	Never []Pattern
-	// MaxDays, unless it is zero, is how far ahead a grant of the roles may end.
+	// MaxDays, unless it is zero, requires each grant of the roles to end within so many
+	// days.
 	MaxDays int
 	// Require is what every cluster's settings must be, sorted by setting.
 	Require []Requirement
@@ -86,7 +88,8 @@ func (r Requirement) Values(s *Settings) (values []string, isSet bool) {
 	return []string{text}, text != ""
 }
 
-// Allows reports whether one of the setting's values meets the requirement.
+// Allows reports whether value, which is one of those from [Requirement.Values], meets
+// the requirement.
 func (r Requirement) Allows(value string) bool {
 	switch {
 	case r.Key == settingkey.Allowlist:

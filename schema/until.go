@@ -55,7 +55,7 @@ func (u Until) Compare(other Until) int {
 	return u.End().Compare(other.End())
 }
 
-// Now returns the time by the tree's Clock.
+// Now returns the time by the tree's Clock, or by the machine's if it has none.
 func (t *Tree) Now() time.Time {
 	if t.Clock == nil {
 		return time.Now()
