@@ -56,7 +56,8 @@ func newAllowlistEdit(live, desired schema.Allowlist) (edit allowlistEdit) {
 func isOn(flag *bool) bool  { return flag != nil && *flag }
 func isOff(flag *bool) bool { return flag != nil && !*flag }
 
-// addAllowlistChanges takes a live list that is unknown for an empty one.
+// addAllowlistChanges adds the changes that make the allowlist of d as desired. If the
+// live list is not known, it is taken to be empty.
 func (c *comparison) addAllowlistChanges(d *desiredNode) {
 	if d.Settings.Allowlist == nil {
 		return
@@ -92,8 +93,9 @@ type allowlistWalk struct {
 	now     schema.Allowlist
 }
 
-// makeRoom removes the entry that has the fewest successors still to be added,
-// after adding as many of those as fit.
+// makeRoom removes one entry from a list that is too full. Its successors are the
+// entries to add that overlap it. It picks the entry with the fewest, and first adds
+// as many of them as fit, so that as few addresses as can be are cut off.
 func (w *allowlistWalk) makeRoom(edit *allowlistEdit, room int) {
 	successors := func(old schema.AllowlistEntry) schema.Allowlist {
 		return slices.DeleteFunc(slices.Clone(edit.added), func(e schema.AllowlistEntry) bool { return !e.CIDR.Overlaps(old.CIDR) })

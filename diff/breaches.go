@@ -48,7 +48,8 @@ const (
 	BreachMended   BreachStatus = "mended"   // it is live, and would end
 )
 
-// A verdict is a breach on some of the objects that it reaches, which share a status.
+// A verdict is a breach together with its status. One breach can have two verdicts: it
+// may be live on some of its objects, and new on others.
 type verdict struct {
 	breach.Breach[*Object]
 	status BreachStatus
@@ -157,7 +158,8 @@ func (c *comparison) verdicts() []verdict {
 	return verdicts
 }
 
-// isLive reports whether the live state has on o a breach that the end state has.
+// isLive takes a breach that the end state has on o, and reports whether the live
+// state has it there too.
 func isLive(b *breach.Breach[*Object], o *Object, now *breach.State[*Object, Right]) bool {
 	switch {
 	case b.Clause != breach.Require && !before.Grants(b.Source, b.Right):
@@ -210,7 +212,8 @@ func (o *Object) isOutOfBounds() bool {
 	return o.Desired == nil && (o.Kind == schema.TeamFolder || o.Kind == schema.UserFolder || o.Live.Foreign)
 }
 
-// endOf takes the end from the files on both sides, as no service keeps one.
+// endOf returns the end of a grant, and whether a tree could give it one. No service
+// keeps an end, so it comes from the files even for the live state.
 func (c *comparison) endOf(o *Object, right Right) (until schema.Until, canEnd bool) {
 	if grant, ok := c.writtenGrant(o, right); ok {
 		return grant.Until, true
@@ -218,8 +221,9 @@ func (c *comparison) endOf(o *Object, right Right) (until schema.Until, canEnd b
 	return "", right.Condition == "" && !c.isExempt(right)
 }
 
-// valuesOf judges a listed cluster by what the files write, and by its live
-// value only on the live side. A setting that they leave out is missing on both.
+// valuesOf returns what a cluster has for a required setting: its live value in the
+// live state, and in the end state what the files write. If the files list the cluster
+// and leave the setting out, it counts as missing in both.
 func (c *comparison) valuesOf(o *Object, r schema.Requirement, onLiveSide bool) (values []string, isSet bool) {
 	if o.Desired != nil {
 		if values, isSet = r.Values(&o.Desired.Settings); !isSet || !onLiveSide {

@@ -62,7 +62,8 @@ func (c *comparison) endOfAccess(o *Object, right Right) schema.Until {
 	return slices.MaxFunc(ends, schema.Until.Compare)
 }
 
-// warnOfDatesWithoutEffect is for the actor, and for whatever the tree ignores.
+// warnOfDatesWithoutEffect warns of each dated grant on o that orgtree will never
+// revoke, such as one to the actor or to an ignored principal.
 func (c *comparison) warnOfDatesWithoutEffect(o *Object) {
 	for _, right := range after.Granted(o) {
 		grant, _ := c.writtenGrant(o, right)

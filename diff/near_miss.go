@@ -91,8 +91,8 @@ func patternNearly(pattern schema.Pattern, principal schema.Principal) bool {
 	return strings.Trim(name, "*") != "" && nearly(name, withoutKind(string(principal)))
 }
 
-// nearly reports whether pattern, in which "*" is any text, would match text
-// but for case, and a slip before its first "*" or after its last.
+// nearly reports whether text almost fits pattern, in which "*" is any text. Case is
+// ignored, and there may be a typo before the first "*" and after the last.
 func nearly(pattern, text string) bool {
 	parts := strings.Split(pattern, "*")
 	if len(parts) == 1 {

@@ -73,7 +73,8 @@ func (c *comparison) openAtCreation(d *desiredNode) []Hazard {
 	return []Hazard{OpensToTheWorld}
 }
 
-// nameOf prefers the smallest network, which says the most about the range.
+// nameOf returns the entry's own name, or else that of a network that lists its range.
+// Of several networks it takes the smallest, which says the most.
 func (c *comparison) nameOf(e schema.AllowlistEntry) (name string) {
 	if e.Name != nil && *e.Name != "" {
 		return *e.Name

@@ -37,7 +37,8 @@ type revision struct {
 	*comparison
 	// inHead and inBase find the objects that are there in the end, by each tree.
 	inHead, inBase map[objectKey]*Object
-	// changed are rules of the tree, and removed ones of the base, that have their finding.
+	// changed are the tree's rules, and removed the base's, that have been reported as
+	// such already.
 	changed, removed map[*schema.TreeRule]bool
 }
 
@@ -122,7 +123,8 @@ func (r revision) reportAddedRules(o *Object) {
 	}
 }
 
-// reportActor is for the one principal whom no rule binds.
+// reportActor reports a change of actor, because the new one is exempt from every
+// rule.
 func (r revision) reportActor() {
 	judgesGrants := func(rule schema.TreeRule) bool { return rule.JudgesGrants() }
 	if r.Actor != "" && r.Actor != r.base.Actor && slices.ContainsFunc(r.base.Desired.Root.AllTreeRules(), judgesGrants) {

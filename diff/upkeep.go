@@ -22,8 +22,9 @@ const (
 	SpendsRetention Hazard = "spends-retention"
 )
 
-// separateBaseline returns the settings from which the separate ones of d change:
-// those that the service leaves after creating it, or after updating its others.
+// separateBaseline returns the settings to compare the separate ones of d with. For a
+// new cluster those are what the service starts it with, and for a live one what it
+// has once its other settings are updated.
 func (c *comparison) separateBaseline(d *desiredNode) (live schema.Settings) {
 	if d.match != nil {
 		live = d.match.Settings
@@ -41,8 +42,9 @@ func (c *comparison) separateBaseline(d *desiredNode) (live schema.Settings) {
 	return rules.Initial()
 }
 
-// addUpkeepChanges puts the backups last. The service may refuse a change of
-// retention for good, and a failed step holds back those after it.
+// addUpkeepChanges adds the changes to the maintenance window and the backups. Backups
+// go last: the service may refuse a change of retention for good, and a failed step
+// holds back those after it.
 func (c *comparison) addUpkeepChanges(d *desiredNode) {
 	if d.Settings.MaintenanceWindow == nil && d.Settings.Backups == nil {
 		return

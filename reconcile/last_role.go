@@ -58,7 +58,8 @@ func (p *planner) checkLastRoles() (blocks []schema.Finding) {
 	return blocks
 }
 
-// findRoleSwaps returns those among the tasks, by group.
+// findRoleSwaps returns a roleSwap for each group that keeps none of the roles that it
+// has now.
 func (p *planner) findRoleSwaps() map[schema.Principal]*roleSwap {
 	roleSwaps := map[schema.Principal]*roleSwap{}
 	for _, t := range p.tasks {

@@ -82,7 +82,7 @@ func (r *right) lastsOn(n *node) bool {
 	return r.reaches(n) && goal.carrier(n, r) != nil && start.carrier(n, r) != nil
 }
 
-// A held is one piece of access: a right on an object, and the node that carries it there.
+// A held is a right that is held on an object, with the node that carries its grant.
 type held struct {
 	right           *right
 	object, carrier *node

@@ -43,8 +43,9 @@ type Held[Object comparable] struct {
 	Mode            Mode
 }
 
-// WithoutImplied takes the holdings of one right, and drops the latent ones that
-// go without saying: those on a folder in which the right reaches something.
+// WithoutImplied takes all the objects on which one right is held. It drops each
+// folder on which the right is only latent, if the right reaches something inside: the
+// row for that object says more.
 func (t Tree[Object, Right]) WithoutImplied(all []Held[Object]) []Held[Object] {
 	isLatent := func(h Held[Object]) bool { return h.Mode == Latent }
 	if !slices.ContainsFunc(all, isLatent) {

@@ -67,8 +67,9 @@ func (t Tree[Object, Right]) Holds(o Object, right Right) bool {
 	return t.Carrier(o, right) != none
 }
 
-// Without returns those of some who hold the role of right on o in no way:
-// neither themselves, nor through any of their groups.
+// Without filters some, which are people, down to those who do not hold the role of
+// right on o, either themselves or through any of their groups. The principal of right
+// plays no part.
 func (t Tree[Object, Right]) Without(some []schema.Principal, people *People, o Object, right schema.Right) []schema.Principal {
 	if len(some) == 1 { // the usual case, and not worth a list of all holders
 		for _, right.Principal = range people.Identities(some[0]) {

@@ -134,7 +134,8 @@ func indirectText(role schema.Role) string {
 	return "indirect: can move it"
 }
 
-// really words who gains or loses, given the size of the line's group, if any.
+// really names the people who gain or lose by the line, unless that is just its
+// principal. If the principal is a group, members is its size.
 func (line accessLine) really(members int) string {
 	const shown = 5
 	named := slices.DeleteFunc(slices.Clone(line.people), func(p schema.Principal) bool { return p == line.principal })

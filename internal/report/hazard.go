@@ -9,8 +9,8 @@ import (
 	"github.com/orgtree/orgtree/schema"
 )
 
-// hazardText words the hazards of a change that has some, given its object as
-// the format shows it. Nothing else in the text comes from the user.
+// hazardText words the hazards of a change, which must have some. The caller gives the
+// object's name ready escaped; nothing else in the text comes from the user.
 func hazardText(c diff.Change, object string) string {
 	switch {
 	case c.Action == schema.ActionCreate:

@@ -1,6 +1,6 @@
-// Package workflow joins reading, comparing, ordering and applying into the
-// jobs that the command line and the GitHub Action share: plan, offline plan,
-// apply and drift.
+// Package workflow joins reading, comparing, ordering and applying into whole jobs,
+// for the command line and the GitHub Action: plan, offline plan, apply, drift,
+// expire, access, cost and doctor.
 package workflow
 
 import (

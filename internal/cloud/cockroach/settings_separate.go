@@ -39,7 +39,8 @@ func (settingsRules) AfterUpdate(live, desired schema.Settings) schema.Settings 
 	return live
 }
 
-// AllowlistRoom gives the highest limit that s leaves possible.
+// AllowlistRoom returns the limit for the plan and cloud of s. Where s does not tell
+// those, it returns the highest limit that they might have.
 func (settingsRules) AllowlistRoom(s schema.Settings) int {
 	switch plan := s.EffectivePlan(); {
 	case plan == basic, plan == standard:
