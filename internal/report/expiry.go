@@ -43,8 +43,7 @@ func (t Terminal) Expired(result reconcile.Result) {
 
 // Expired reports on a run that revokes expired grants, however it ended. The plan may be nil.
 func (m Markdown) Expired(plan *reconcile.Plan, result reconcile.Result, err error) string {
-	var p page
-	p.addf("### orgtree expire for %s", code(m.File))
+	p := m.newPage("expire")
 	if len(result.Done) > 0 {
 		p.addf("**Revoked %s.** Nothing else was changed.", count(len(result.Done), "expired grant"))
 	} else if err == nil {

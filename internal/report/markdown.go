@@ -33,15 +33,14 @@ func PlanMarkdown(w io.Writer, plan *reconcile.Plan) error {
 
 // Plan puts what is at stake first, and the steps last and folded.
 func (m Markdown) Plan(plan *reconcile.Plan) string {
-	var p page
-	lines := foldAccess(&plan.Diff)
+	job := "plan"
 	if plan.Offline {
-		p.addf("### orgtree offline plan for %s", code(m.File))
-		p.addf("%s", verdict(plan, lines, Standing(&plan.Diff)))
+		job = "offline plan"
+	}
+	p, lines := m.newPage(job), foldAccess(&plan.Diff)
+	p.addf("%s", verdict(plan, lines, Standing(&plan.Diff)))
+	if plan.Offline {
 		p.addf("> [!NOTE]\n> **The live service was not read.** This compares the tree with its base revision, so it shows no drift, and no object or grant that the files leave out.")
-	} else {
-		p.addf("### orgtree plan for %s", code(m.File))
-		p.addf("%s", verdict(plan, lines, Standing(&plan.Diff)))
 	}
 	steps := shownSteps(plan)
 	p.add(rankVital, alert("CAUTION", "**Blocked.** This plan cannot be applied.", plan.Blocked))
@@ -65,6 +64,12 @@ func (m Markdown) Plan(plan *reconcile.Plan) string {
 		footnotes = append(footnotes, "Digest "+code(plan.FullDigest()))
 	}
 	return m.render(p, footnotes...)
+}
+
+// newPage starts a report with the heading for a job, such as "plan".
+func (m Markdown) newPage(job string) (p page) {
+	p.addf("### orgtree %s for %s", job, code(m.File))
+	return p
 }
 
 func (m Markdown) render(p page, footnotes ...string) string {

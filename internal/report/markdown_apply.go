@@ -14,8 +14,7 @@ func commitSpan(id string) string { return code(fmt.Sprintf("%.7s", id)) }
 
 // applyPage starts a report on an apply with one of GitHub's coloured boxes.
 func (m Markdown) applyPage(kind, format string, args ...any) page {
-	var p page
-	p.addf("### orgtree apply for %s", code(m.File))
+	p := m.newPage("apply")
 	p.addf("> [!%s]\n> %s", kind, fmt.Sprintf(format, args...))
 	return p
 }
@@ -68,8 +67,7 @@ func (m Markdown) Failed(commit string, result reconcile.Result, err error, byDi
 	} else if byDigest && len(result.Done) > 0 {
 		remedy = "Once the cause is mended, start the apply workflow again. What is left has a new digest, which that run shows if it needs one."
 	}
-	var p page
-	p.addf("### orgtree apply for %s", code(m.File))
+	p := m.newPage("apply")
 	p.add(rankVital, alert("CAUTION", fmt.Sprintf("**The apply of %s failed.** %s", commitSpan(commit), remedy), errorLines(err)))
 	p.add(rankVital, bullets("**Failed**", mapped(result.Failed, func(o reconcile.Outcome) string {
 		return fmt.Sprintf("%s: %v", changeText(o.Step.Change), o.Err)
@@ -84,7 +82,7 @@ func (m Markdown) Blocked(commit string, plan *reconcile.Plan) string {
 	p := m.applyPage("CAUTION", "**Not applied** at %s. The plan is blocked, so nothing was changed.", commitSpan(commit))
 	p.add(rankVital, bullets("**Why**", plan.Blocked))
 	p.addFreshPlan(plan)
-	if !slices.ContainsFunc(plan.Findings, func(f schema.Finding) bool { return f.Code == schema.CodeTooManyRemovals }) {
+	if len(findingsOf(&plan.Diff, schema.CodeTooManyRemovals)) == 0 {
 		p.addf("Mend the tree in a new pull request, whose merge applies this one too. If the cause is in the service, mend it there and re-run the job.")
 		return m.render(p)
 	}

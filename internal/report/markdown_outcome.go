@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -21,8 +20,7 @@ func (m Markdown) ValidOnly(err error) string {
 }
 
 func (m Markdown) withoutPlan(kind, title string, err error) string {
-	var p page
-	p.addf("### orgtree plan for %s", code(m.File))
+	p := m.newPage("plan")
 	p.add(rankVital, alert(kind, title, errorLines(err)))
 	return m.render(p)
 }
@@ -31,8 +29,7 @@ func errorLines(err error) []string { return strings.Split(err.Error(), "\n") }
 
 // LeftAlone stands in for the plan of a change that is not about the tree.
 func (m Markdown) LeftAlone() string {
-	var p page
-	p.addf("### orgtree plan for %s", code(m.File))
+	p := m.newPage("plan")
 	p.addf("**Nothing to plan.** This change leaves the tree's files alone, so merging it applies nothing and reviews nothing.")
 	return m.render(p)
 }
@@ -45,8 +42,7 @@ func (m Markdown) Replaced() string {
 // Drift lists the differences, and both ways to end them. The patch, which may
 // be empty, is what import --update would do to the files.
 func (m Markdown) Drift(found *drift.Report, patch string) string {
-	var p page
-	p.addf("### orgtree drift for %s", code(m.File))
+	p := m.newPage("drift")
 	if len(found.Differences) == 0 {
 		p.addf("**No drift.** The live state matches the tree.")
 		p.addDriftCaveats(found)
@@ -61,7 +57,7 @@ func (m Markdown) Drift(found *drift.Report, patch string) string {
 		p.add(rankVital, alert("CAUTION", title, errorLines(found.Irreversible)))
 	}
 	plan := found.Plan
-	refused := slices.ContainsFunc(plan.Findings, func(f schema.Finding) bool { return f.Code == schema.CodeCannotAccept })
+	refused := len(findingsOf(&plan.Diff, schema.CodeCannotAccept)) > 0
 	if patch != "" || found.Acceptable() > 0 && !refused {
 		m.addAccepting(&p, patch)
 	}

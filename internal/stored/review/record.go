@@ -98,7 +98,7 @@ func (r Record) Unreviewed(d *diff.Diff) (changes []diff.Change, gains []diff.Ac
 	}
 	s := newScope(d.Desired)
 	for _, change := range d.Changes {
-		if !change.IsExpiry() && !r.Covers(d.Desired, change) {
+		if !change.IsExpiry() && !r.covers(s.claims(change)...) {
 			changes = append(changes, change)
 		}
 	}
