@@ -17,6 +17,7 @@ import (
 	"github.com/orgtree/orgtree/internal/cloud"
 	"github.com/orgtree/orgtree/internal/cloud/cockroach/sandbox"
 	"github.com/orgtree/orgtree/internal/cloud/transport"
+	"github.com/orgtree/orgtree/internal/testing/treetest"
 	"github.com/orgtree/orgtree/internal/workflow"
 	"github.com/orgtree/orgtree/schema"
 )
@@ -43,14 +44,14 @@ type world struct {
 }
 
 func newWorld(t *testing.T) *world {
-	w := &world{t: t, key: must(rsa.GenerateKey(rand.Reader, 1024))(t)}
-	w.desired = must(schema.Load("../../fixtures/acme/orgtree.yaml", cloud.Rules()...))(t)
-	seed := must(schema.Load("../../fixtures/acme/live.yaml", cloud.Rules()...))(t)
+	w := &world{t: t, key: treetest.Must(rsa.GenerateKey(rand.Reader, 1024))(t)}
+	w.desired = treetest.Must(schema.Load("../../fixtures/acme/orgtree.yaml", cloud.Rules()...))(t)
+	seed := treetest.Must(schema.Load("../../fixtures/acme/live.yaml", cloud.Rules()...))(t)
 	w.issuer = &sandbox.Issuer{
 		URL: issuerURL, Audience: audience, Key: &w.key.PublicKey, Now: w.now,
 		Identities: map[string][]schema.Principal{subject: {seed.Actor}},
 	}
-	w.sandbox = must(sandbox.New(seed, sandbox.Options{Key: rand.Text(), Issuer: w.issuer, AfterWrite: w.passTime}))(t)
+	w.sandbox = treetest.Must(sandbox.New(seed, sandbox.Options{Key: rand.Text(), Issuer: w.issuer, AfterWrite: w.passTime}))(t)
 	service, runner := httptest.NewServer(w.sandbox), httptest.NewServer(http.HandlerFunc(w.serveRunner))
 	t.Cleanup(service.Close)
 	t.Cleanup(runner.Close)
@@ -66,16 +67,6 @@ func newWorld(t *testing.T) *world {
 		"ACTIONS_ID_TOKEN_REQUEST_TOKEN": runnerSecret,
 	})
 	return w
-}
-
-func must[T any](value T, err error) func(*testing.T) T {
-	return func(t *testing.T) T {
-		t.Helper()
-		if err != nil {
-			t.Fatal(err)
-		}
-		return value
-	}
 }
 
 func (w *world) setenv(variables map[string]string) {
@@ -136,9 +127,9 @@ func TestAnApplyOutlastsItsOIDCToken(t *testing.T) {
 	w := newWorld(t)
 	var trace strings.Builder
 	ctx := transport.WithTrace(t.Context(), transport.NewTrace(&trace))
-	backend := must(new(cloud.Connector).Backend(ctx, w.desired))(t)
-	plan := must(workflow.Plan(ctx, backend, w.desired))(t)
-	result := must(workflow.Apply(ctx, backend, plan, nil))(t)
+	backend := treetest.Must(new(cloud.Connector).Backend(ctx, w.desired))(t)
+	plan := treetest.Must(workflow.Plan(ctx, backend, w.desired))(t)
+	result := treetest.Must(workflow.Apply(ctx, backend, plan, nil))(t)
 
 	if len(result.Done) != len(plan.Steps) || w.writes != len(plan.Steps) || len(w.sandbox.Refusals()) > 0 {
 		t.Errorf("%d of %d steps are done, in %d writes; refused: %q", len(result.Done), len(plan.Steps), w.writes, w.sandbox.Refusals())

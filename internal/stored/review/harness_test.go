@@ -13,6 +13,7 @@ import (
 	cockroachsandbox "github.com/orgtree/orgtree/internal/cloud/cockroach/sandbox"
 	"github.com/orgtree/orgtree/internal/report"
 	"github.com/orgtree/orgtree/internal/stored/review"
+	"github.com/orgtree/orgtree/internal/testing/treetest"
 	"github.com/orgtree/orgtree/internal/workflow"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
@@ -40,16 +41,6 @@ func tree(t *testing.T, body string) *schema.Tree {
 	return loaded
 }
 
-func must[T any](value T, err error) func(*testing.T) T {
-	return func(t *testing.T) T {
-		t.Helper()
-		if err != nil {
-			t.Fatal(err)
-		}
-		return value
-	}
-}
-
 // serve returns the backend of a sandbox. Cockroach's has no SCIM, and so names
 // only the people whom it is asked about.
 func serve(t *testing.T, seed *schema.Tree) reconcile.Backend {
@@ -59,22 +50,22 @@ func serve(t *testing.T, seed *schema.Tree) reconcile.Backend {
 		return server.URL
 	}
 	if seed.Project == "" {
-		url := start(must(cockroachsandbox.New(seed, cockroachsandbox.Options{NoSCIM: true}))(t))
-		return must(cockroach.New(cockroach.Config{Endpoint: url, APIKey: "key", Rate: new(0.0)}))(t)
+		url := start(treetest.Must(cockroachsandbox.New(seed, cockroachsandbox.Options{NoSCIM: true}))(t))
+		return treetest.Must(cockroach.New(cockroach.Config{Endpoint: url, APIKey: "key", Rate: new(0.0)}))(t)
 	}
-	url := start(must(bigquerysandbox.New(seed, bigquerysandbox.Options{}))(t))
-	return must(bigquery.New(t.Context(), bigquery.Config{Project: seed.Project, Location: seed.Location, Endpoint: url, Token: "token", Rate: new(0.0)}))(t)
+	url := start(treetest.Must(bigquerysandbox.New(seed, bigquerysandbox.Options{}))(t))
+	return treetest.Must(bigquery.New(t.Context(), bigquery.Config{Project: seed.Project, Location: seed.Location, Endpoint: url, Token: "token", Rate: new(0.0)}))(t)
 }
 
 func plan(t *testing.T, backend reconcile.Backend, head *schema.Tree, bases ...*schema.Tree) *reconcile.Plan {
 	t.Helper()
-	return must(workflow.Plan(t.Context(), backend, head, bases...))(t)
+	return treetest.Must(workflow.Plan(t.Context(), backend, head, bases...))(t)
 }
 
 // stored returns a plan's record as it comes back from a comment.
 func stored(t *testing.T, p *reconcile.Plan) review.Record {
 	t.Helper()
-	return must(review.Decode(review.NewRecord(p).Encode()))(t)
+	return treetest.Must(review.Decode(review.NewRecord(p).Encode()))(t)
 }
 
 func stepText(step reconcile.Step) string {

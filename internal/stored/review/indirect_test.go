@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/orgtree/orgtree/internal/stored/review"
+	"github.com/orgtree/orgtree/internal/testing/treetest"
 )
 
 // A move is reviewed, and then someone becomes Folder Admin of its destination.
@@ -19,10 +20,10 @@ func TestIndirectGainsCountFromVersion2(t *testing.T) {
 	live, desired = move(admin)
 	fresh := plan(t, serve(t, tree(t, live)), tree(t, desired))
 
-	if got, want := unreviewed(must(review.Decode(text))(t), fresh), []string{"gain Two/pay-db"}; !slices.Equal(got, want) {
+	if got, want := unreviewed(treetest.Must(review.Decode(text))(t), fresh), []string{"gain Two/pay-db"}; !slices.Equal(got, want) {
 		t.Errorf("version 2 leaves %q unreviewed, want %q", got, want)
 	}
-	asVersion1 := must(review.Decode(strings.Replace(text, "v2:", "v1:", 1)))(t)
+	asVersion1 := treetest.Must(review.Decode(strings.Replace(text, "v2:", "v1:", 1)))(t)
 	if got := unreviewed(review.Join(asVersion1), fresh); got != nil {
 		t.Errorf("version 1 is refused for %q, which it could not have recorded", got)
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/orgtree/orgtree/internal/testing/treetest"
 	"github.com/orgtree/orgtree/internal/workflow"
 )
 
@@ -76,7 +77,7 @@ func TestOffline(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			base, head := tree(t, tc.base), tree(t, tc.head)
-			offline := must(workflow.Offline(head, base))(t)
+			offline := treetest.Must(workflow.Offline(head, base))(t)
 			var steps []string
 			for _, step := range offline.Steps {
 				steps = append(steps, stepText(step))
@@ -110,7 +111,7 @@ func TestOffline(t *testing.T) {
 func TestOfflineRecordLeavesOutDriftAndUnlistedObjects(t *testing.T) {
 	base, head := tree(t, "folders: {Prod: {}}"), tree(t, "folders: {Prod: {grants: {CLUSTER_ADMIN: ann@example.com}}}")
 	backend := serve(t, tree(t, "folders: {Prod: {clusters: {secret-db: }}, Stray: {}}"))
-	got := unreviewed(stored(t, must(workflow.Offline(head, base))(t)), plan(t, backend, head))
+	got := unreviewed(stored(t, treetest.Must(workflow.Offline(head, base))(t)), plan(t, backend, head))
 	if want := []string{"delete Stray", "gain Prod/secret-db"}; !slices.Equal(got, want) {
 		t.Errorf("unreviewed: got %q, want %q", got, want)
 	}
@@ -125,7 +126,7 @@ func TestOfflineStillRefusesWhatCannotChange(t *testing.T) {
 }
 
 func TestOfflinePlanOfANewTree(t *testing.T) {
-	offline := must(workflow.Offline(tree(t, "team_folders: {Team: {}}\nfolders: {Mine: {}}"), nil))(t)
+	offline := treetest.Must(workflow.Offline(tree(t, "team_folders: {Team: {}}\nfolders: {Mine: {}}"), nil))(t)
 	if len(offline.Steps) != 2 || offline.Warnings != nil {
 		t.Errorf("got steps %v and warnings %q, want two creations", offline.Steps, offline.Warnings)
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/orgtree/orgtree/internal/testing/treetest"
 	"github.com/orgtree/orgtree/internal/workflow"
 )
 
@@ -32,7 +33,7 @@ func TestAReviewCoversNoOtherReachOrRetention(t *testing.T) {
 			if diff := cmp.Diff(test.want, unreviewed(stored(t, plan(t, serve(t, base), head)), fresh)); diff != "" {
 				t.Error(diff)
 			}
-			if offline := stored(t, must(workflow.Offline(head, base))(t)); test.want == nil && len(unreviewed(offline, fresh)) > 0 {
+			if offline := stored(t, treetest.Must(workflow.Offline(head, base))(t)); test.want == nil && len(unreviewed(offline, fresh)) > 0 {
 				t.Errorf("the offline review does not cover %v", unreviewed(offline, fresh))
 			}
 		})

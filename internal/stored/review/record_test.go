@@ -11,6 +11,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/orgtree/orgtree/internal/stored/review"
+	"github.com/orgtree/orgtree/internal/testing/treetest"
 	"github.com/orgtree/orgtree/reconcile"
 	"github.com/orgtree/orgtree/schema"
 )
@@ -155,7 +156,7 @@ func TestReturnOfWhatOnlyMadeWayIsReviewed(t *testing.T) {
 func TestDigestOnlyCoversOnlyTheSamePlan(t *testing.T) {
 	backend := serve(t, tree(t, twoFolders))
 	whole := plan(t, backend, tree(t, twoFolders+"  One:\n  Two:\n"))
-	record := must(review.Decode(review.NewRecord(whole).DigestOnly().Encode()))(t)
+	record := treetest.Must(review.Decode(review.NewRecord(whole).DigestOnly().Encode()))(t)
 	if left := unreviewed(record, whole); left != nil {
 		t.Errorf("the same plan is refused for %q", left)
 	}
@@ -173,7 +174,7 @@ func TestVersion1StaysReadable(t *testing.T) {
   Prod: {labels: {a: b}}
   New: {grants: {CLUSTER_ADMIN: bob@example.com}, clusters: {pay-prod: {}, new-db: {`+basicCluster+`, open_ip_allowlist: true}}}`)
 	fresh := plan(t, serve(t, live), desired)
-	record := must(review.Decode(strings.TrimSpace(string(must(os.ReadFile("testdata/record-v1.txt"))(t)))))(t)
+	record := treetest.Must(review.Decode(strings.TrimSpace(string(treetest.Must(os.ReadFile("testdata/record-v1.txt"))(t)))))(t)
 	fresh.Digest = "another" // so that the facts have to do the work
 	if left := unreviewed(record, fresh); left != nil || len(fresh.Changes) != 7 {
 		t.Errorf("of %d changes, the sample does not cover %q", len(fresh.Changes), left)
@@ -181,7 +182,7 @@ func TestVersion1StaysReadable(t *testing.T) {
 }
 
 func TestDamagedRecordIsAnError(t *testing.T) {
-	whole := strings.TrimSpace(string(must(os.ReadFile("testdata/record-v1.txt"))(t)))
+	whole := strings.TrimSpace(string(treetest.Must(os.ReadFile("testdata/record-v1.txt"))(t)))
 	for _, text := range []string{"", "v1:", "v3:" + whole[3:], whole[:len(whole)-8], whole[:40] + "AAAA" + whole[44:]} {
 		if _, err := review.Decode(text); err == nil {
 			t.Errorf("Decode(%q) gave no error", text)

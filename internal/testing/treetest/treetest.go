@@ -93,3 +93,15 @@ func Lines(text string) []string {
 	}
 	return lines
 }
+
+// Must turns a result and its error into a function that fails the test on the
+// error, as in Must(schema.Load(file))(t).
+func Must[T any](value T, err error) func(*testing.T) T {
+	return func(t *testing.T) T {
+		t.Helper()
+		if err != nil {
+			t.Fatal(err)
+		}
+		return value
+	}
+}
