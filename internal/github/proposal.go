@@ -31,7 +31,7 @@ type proposal struct {
 
 func (p *proposal) render(m report.Markdown) string {
 	if p.afterBase != nil {
-		m.AfterBase = without(p.afterBase, p.plan)
+		m.AfterBase = onlyOffline(p.afterBase, p.plan)
 	}
 	return m.Plan(p.plan)
 }
@@ -138,15 +138,15 @@ func (p *proposal) compareWithBase(base *schema.Tree) {
 		return
 	}
 	if offline, err := workflow.Offline(p.plan.Desired, base); err == nil {
-		if more := without(offline, p.plan); len(more.Changes)+len(more.Access) > 0 {
+		if more := onlyOffline(offline, p.plan); len(more.Changes)+len(more.Access) > 0 {
 			p.afterBase = offline
 		}
 	}
 }
 
-// without returns the changes and gains of an offline plan that a live one lacks.
+// onlyOffline returns the changes and gains of an offline plan that a live one lacks.
 // It goes by paths, as an offline plan has few ids.
-func without(offline, live *reconcile.Plan) *reconcile.Plan {
+func onlyOffline(offline, live *reconcile.Plan) *reconcile.Plan {
 	changeKey := func(c diff.Change) string {
 		id := c.Identity()
 		id.Object.ID, id.Parent.ID, id.PrincipalID, id.Updates = "", "", "", slices.Clone(id.Updates)

@@ -35,7 +35,8 @@ func (r *run) gatherReviews(ctx context.Context, landings []*landing) (reviews, 
 		all.remarks = append(all.remarks, "no pull request that changes this tree has been merged since the last apply")
 	}
 	for _, l := range landings {
-		// The base only puts names to ids, so the apply can do without it.
+		// The apply can do without a base. It then shows some people by id, and
+		// cannot tell which breaches of a rule the base had already.
 		base, _ := r.loadAt(l.before)
 		all.bases = append(all.bases, base)
 
