@@ -90,6 +90,7 @@ type service struct {
 func serve(t *testing.T, seed *schema.Tree, opts cockroachsandbox.Options) service {
 	t.Helper()
 	if seed.Rules == bigqueryRules {
+		giveCreatorsGrants(seed)
 		sandbox, err := bigquerysandbox.New(seed, bigquerysandbox.Options{PageSize: 3})
 		must(t, err)
 		backend, err := bigquery.New(t.Context(), bigquery.Config{
@@ -107,6 +108,20 @@ func serve(t *testing.T, seed *schema.Tree, opts cockroachsandbox.Options) servi
 		return service{backend, sandbox.State, sandbox.PrincipalID}
 	}
 	return service{backend, sandbox.State, nil}
+}
+
+// giveCreatorsGrants makes the actor an admin of the assets at the top of its user
+// folder, as creating them in the console does. Without that grant, one that has
+// another admin passes for a share: a limit that package bigquery's tests pin.
+func giveCreatorsGrants(seed *schema.Tree) {
+	grant := schema.Grant{Role: "roles/dataform.admin", Principal: seed.Actor}
+	for _, top := range seed.Root.Children {
+		for _, n := range top.Children {
+			if top.Kind == schema.UserFolder && n.Kind == schema.Asset && !slices.Contains(n.Grants, grant) {
+				n.Grants = append(n.Grants, grant)
+			}
+		}
+	}
 }
 
 func listen(t *testing.T, handler http.Handler) string {

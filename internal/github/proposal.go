@@ -125,7 +125,7 @@ func (r *run) propose(ctx context.Context) (*proposal, error) {
 }
 
 func (p *proposal) compareWithBase(base *schema.Tree) {
-	if base == nil {
+	if workflow.IsNew(p.plan.Desired, base) {
 		return
 	}
 	// The base may well have mistakes, which the pull request mends.

@@ -14,7 +14,7 @@ import (
 // state. The plan has no digest, and only the ids that the files give: it is
 // for reading and recording, never for applying.
 func Offline(head, base *schema.Tree) (*reconcile.Plan, error) {
-	if isNew(head, base) {
+	if IsNew(head, base) {
 		base = emptyTree(head)
 	}
 	desired := *head

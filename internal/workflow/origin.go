@@ -10,8 +10,8 @@ import (
 	"github.com/orgtree/orgtree/schema"
 )
 
-// isNew reports whether head has no forerunner in base, which may be nil.
-func isNew(head, base *schema.Tree) bool {
+// IsNew reports whether head has no forerunner in base, which may be nil.
+func IsNew(head, base *schema.Tree) bool {
 	return base == nil || head.Rules.Backend != base.Rules.Backend || head.Project != base.Project || head.Location != base.Location
 }
 
@@ -33,7 +33,7 @@ func MeanTheSame(a, b *schema.Tree) bool {
 // After an error the plan is as it was, and still sound.
 func MarkOrigins(plan *reconcile.Plan, base *schema.Tree) error {
 	var pending review.Record
-	if !isNew(plan.Desired, base) {
+	if !IsNew(plan.Desired, base) {
 		// The base may well have mistakes: a pull request often mends a tree
 		// that names someone or something now gone.
 		d, err := diff.CompareWith(base, plan.Live, diff.Options{BestEffort: true})

@@ -31,7 +31,7 @@ func Read(ctx context.Context, reader reconcile.Reader, tree *schema.Tree, opts 
 func Plan(ctx context.Context, reader reconcile.Reader, tree *schema.Tree, bases ...*schema.Tree) (*reconcile.Plan, error) {
 	var opts capability.ReadOptions
 	for _, base := range bases {
-		if !isNew(tree, base) {
+		if !IsNew(tree, base) {
 			opts.LookUp = append(opts.LookUp, Principals(base)...)
 		}
 	}
@@ -44,7 +44,7 @@ func Plan(ctx context.Context, reader reconcile.Reader, tree *schema.Tree, bases
 		return nil, err
 	}
 	var comparing diff.Options
-	if len(bases) > 0 && !isNew(tree, bases[0]) {
+	if len(bases) > 0 && !IsNew(tree, bases[0]) {
 		comparing.Base = bases[0]
 	}
 	return planWith(tree, live, comparing)

@@ -75,6 +75,9 @@ func (r *reading) dropShared(ctx context.Context, home *found) error {
 			return notTheActor(r.desired.Actor, fmt.Sprintf("the caller's seems to be that of %s, who created %s", f.Creator, f))
 		}
 		r.warnOfSharedNamesake(f)
+		if r.desired.Root == nil { // an import has no entries, and must not leave something out in silence
+			r.warnings = append(r.warnings, fmt.Sprintf("%s seems to be someone else's, and is left out; if it is the actor's own, list it with id: %s", f, f.ID))
+		}
 		r.sharedWithCaller.Store(f.address(), true)
 		r.remove(f)
 	}

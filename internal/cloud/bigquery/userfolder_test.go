@@ -2,6 +2,7 @@ package bigquery
 
 import (
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -90,5 +91,18 @@ func TestListingAGitRepositoryIsAnError(t *testing.T) {
 	} {
 		_, err := rigWithGitRepository(t).Read(t.Context(), treeOf(t, tree))
 		wantError(t, err, "orgtree.yaml:", "is a Git repository or a pipeline", "remove it from the tree")
+	}
+}
+
+// This is a limit: nothing tells such an asset from one that Ann has shared.
+func TestAnOwnAssetWhoseOnlyAdminIsAnotherIsLeftOutWithAWarning(t *testing.T) {
+	r := newRig(t, treeOf(t, "folders: {}\nassets: {Note: {id: note, grants: {"+creatorRole+": ann@example.com}}}"), sandbox.Options{})
+	r.reconnect(Config{ImportUserFolder: true})
+	live, err := r.Read(t.Context(), everything)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if slices.Contains(pathsIn(live.Root), "~/Note") || len(live.Warnings) != 1 || !strings.HasSuffix(live.Warnings[0], "id: note") {
+		t.Errorf("got %q and the warnings %q, want the asset left out and its id given", pathsIn(live.Root), live.Warnings)
 	}
 }

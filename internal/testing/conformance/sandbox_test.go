@@ -85,7 +85,8 @@ func TestRandomPairsAgainstTheSandboxes(t *testing.T) {
 		t.Run(set.name, func(t *testing.T) {
 			t.Parallel()
 			var sum tally
-			forEachPair(t, set, cases(*sandboxPairs), func(t *testing.T, p pair, seed uint64) { checkPair(t, p, seed, startSandbox, &sum) })
+			// Among fewer pairs there may be none with ids.
+			forEachPair(t, set, max(6, cases(*sandboxPairs)), func(t *testing.T, p pair, seed uint64) { checkPair(t, p, seed, startSandbox, &sum) })
 			if sum.steps == 0 {
 				t.Errorf("no pair with ids was applied: %+v", sum)
 			}
