@@ -52,7 +52,6 @@ func accessChanges(objects []*Object, rules *schema.Rules, accounts map[schema.P
 	add := func(direction Direction, this side, byRight map[Right][]held) {
 		for _, right := range slices.SortedFunc(maps.Keys(byRight), access.Compare) {
 			all, id := this.WithoutImplied(byRight[right]), accounts[right.Principal].ID
-			slices.SortStableFunc(all, func(a, b held) int { return cmp.Compare(a.Object.Ref().Path, b.Object.Ref().Path) })
 			for _, h := range all {
 				routine := h.Object.After == nil
 				if direction == Gain {
@@ -67,7 +66,7 @@ func accessChanges(objects []*Object, rules *schema.Rules, accounts map[schema.P
 	return rows
 }
 
-// heldOnly finds what is held on this side and not on the other.
+// heldOnly finds what is held on this side and not on the other, each right's objects by path.
 func heldOnly(this, other side, objects []*Object, rules *schema.Rules) map[Right][]held {
 	// An ancestor on both sides can only differ by its own changed grants.
 	// Looking at just those keeps the cost in line with the size of the result.
@@ -78,11 +77,19 @@ func heldOnly(this, other side, objects []*Object, rules *schema.Rules) map[Righ
 		}
 	}
 
-	byRight := map[Right][]held{}
-	for _, o := range objects {
-		if this.state(o) == nil || o.Temporary {
-			continue
+	// Most objects of a large tree inherit nothing new, and need no sorting.
+	candidates := slices.DeleteFunc(slices.Clone(objects), func(o *Object) bool {
+		for at := range this.Lineage(o) {
+			if changed[at] != nil || this.Parent(at) != other.Parent(at) {
+				return this.state(o) == nil || o.Temporary
+			}
 		}
+		return true
+	})
+	slices.SortStableFunc(candidates, func(a, b *Object) int { return cmp.Compare(a.Ref().Path, b.Ref().Path) })
+
+	byRight := map[Right][]held{}
+	for _, o := range candidates {
 		for carrier := range this.Lineage(o) {
 			rights := this.Granted(carrier)
 			if len(rights) > 0 && other.Contains(carrier, o) {

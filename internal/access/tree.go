@@ -46,7 +46,14 @@ func (t Tree[Object, Right]) Contains(ancestor, o Object) bool {
 
 // Grants reports whether right is granted on o itself.
 func (t Tree[Object, Right]) Grants(o Object, right Right) bool {
-	_, found := slices.BinarySearchFunc(t.Granted(o), right, Compare)
+	// Few objects have more than a few grants, and strings are quicker to tell
+	// apart than to order.
+	const few = 16
+	granted := t.Granted(o)
+	if len(granted) <= few {
+		return slices.Contains(granted, right)
+	}
+	_, found := slices.BinarySearchFunc(granted, right, Compare)
 	return found
 }
 
