@@ -37,7 +37,7 @@ func (c *comparison) guess(nodes []*desiredNode) bool {
 		case len(options[d]) == 0:
 		case len(sure) == 0:
 			c.warnNotGuessed(d, options[d])
-		case sure[options[d][0].live].desired == d && !underAny(options[d][0].live, sure):
+		case sure[options[d][0].live].desired == d && !underAny(options[d][0].live, sure) && !d.mayHaveArrived(sure):
 			d.guess = &options[d][0]
 			c.claim(d, d.guess.live, d.guess.reason())
 		}
@@ -50,6 +50,18 @@ func (c *comparison) guess(nodes []*desiredNode) bool {
 func underAny(l *liveNode, guesses map[*liveNode]candidate) bool {
 	for l = l.parent; l != nil; l = l.parent {
 		if _, ok := guesses[l]; ok {
+			return true
+		}
+	}
+	return false
+}
+
+// mayHaveArrived holds back the guess for an entry whose moved_from finds nothing,
+// if a folder above it has only just been guessed. An interrupted apply may have
+// put the object in that folder already, where the next round finds it in place.
+func (d *desiredNode) mayHaveArrived(guesses map[*liveNode]candidate) bool {
+	for above := d.parent; above != nil && d.MovedFrom != ""; above = above.parent {
+		if guesses[above.match].desired == above {
 			return true
 		}
 	}

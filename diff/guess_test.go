@@ -22,6 +22,13 @@ func TestGuessesAndAccess(t *testing.T) {
 			warning not-matched 1:38
 			warning kept-alive`,
 	}, {
+		name:    "a folder that has arrived in a guessed one is not mistaken for a namesake",
+		live:    `folders: {Old: {folders: {Final: }, clusters: {alpha-1: , alpha-2: }}, Other: {folders: {Final: {clusters: {beta-1: }}}}}`,
+		desired: `folders: {New: {folders: {Final: {moved_from: Old/Draft, clusters: {beta-1: }}}, clusters: {alpha-1: , alpha-2: }}, Other: }`,
+		want: `rename Old to New (matched by contents)
+			move Other/Final/beta-1 to New/Final/beta-1 (matched by name)
+			delete Other/Final`,
+	}, {
 		name:    "moved_from is no guess",
 		live:    `team_folders: {People: {` + viewer + `, ` + reports + `}, Marketing: }`,
 		desired: `team_folders: {Marketing: {folders: {Reports: {moved_from: People/Reports}}}, People: {` + viewer + `}}`,
